@@ -1,9 +1,12 @@
 find_package(nlohmann_json REQUIRED)
+find_package(pugixml REQUIRED)
+pkg_check_modules(LIBZIP REQUIRED IMPORTED_TARGET libzip)
 pkg_check_modules(RE2 REQUIRED IMPORTED_TARGET re2)
 
 colla_library(colla_engine)
 target_compile_definitions(colla_engine PRIVATE COLLA_VERSION="${PROJECT_VERSION}")
-target_link_libraries(colla_engine PUBLIC fmt::fmt PRIVATE nlohmann_json::nlohmann_json PkgConfig::RE2)
+target_link_libraries(colla_engine PUBLIC fmt::fmt
+  PRIVATE nlohmann_json::nlohmann_json pugixml::pugixml PkgConfig::LIBZIP PkgConfig::RE2)
 if(COLLA_PRECOMPILE)
   target_precompile_headers(colla_engine PRIVATE
     <algorithm> <chrono> <cmath> <deque> <functional> <map> <memory> <optional> <random> <set> <span>

@@ -103,7 +103,12 @@ void Engine::watch(std::string_view name, bool watched) {
   machine_->observers.watch(withDollar(name), watched);
 }
 
-Status Engine::status() const { return machine_->conductor.status(); }
+Status Engine::status() const {
+  Status status = machine_->conductor.status();
+  status.lockedTempo = machine_->performance.lockedTempo();
+  status.mutedTracks = machine_->channels.mutedTracks();
+  return status;
+}
 
 std::vector<ScenarioStatus> Engine::scenarios() const { return describeScenarios(*machine_); }
 

@@ -58,6 +58,8 @@ struct Status {
   Transport transport = Transport::stopped;
   record::Position position;
   Seconds positionTime{};  // when `position` held
+  std::optional<Tempo> lockedTempo;
+  std::vector<std::string> mutedTracks;
 };
 
 class Machine;

@@ -64,6 +64,15 @@ struct Event {
   std::vector<ActionOutline> actions;
 };
 
+struct Bar {
+  std::string name;  // its number as printed: "12", "12a"
+  Beats beat;
+  Beats duration;
+  Beats unit{1};  // what a conductor beats: 1.5 in six-eight
+  // Its place among the notation's measures, from 0. A repeat that is written out returns to one.
+  std::optional<std::size_t> measure;
+};
+
 struct Score {
   std::string name;                // the path of the main file
   std::vector<std::string> files;  // the main file, then each inserted one
@@ -71,6 +80,8 @@ struct Score {
   std::vector<Event> events;
   std::vector<std::string> variables;  // the globals, with their $, sorted
   std::vector<std::string> tracks;
+  std::vector<Bar> bars;  // by beat; empty when the score marks none
+  std::string notation;   // the MusicXML file that it came from, if any
 };
 
 }  // namespace colla::engine

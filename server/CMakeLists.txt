@@ -2,7 +2,11 @@ find_package(Boost 1.74 REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(OpenSSL REQUIRED)
 find_package(spdlog REQUIRED)
+find_package(SQLite3 REQUIRED)
 find_package(Threads REQUIRED)
+pkg_check_modules(FLUIDSYNTH REQUIRED IMPORTED_TARGET fluidsynth)
+pkg_check_modules(LIBNATS REQUIRED IMPORTED_TARGET libnats)
+pkg_check_modules(SNDFILE REQUIRED IMPORTED_TARGET sndfile)
 pkg_check_modules(LIBLO REQUIRED IMPORTED_TARGET liblo)
 pkg_check_modules(RTAUDIO REQUIRED IMPORTED_TARGET rtaudio)
 pkg_check_modules(RTMIDI REQUIRED IMPORTED_TARGET rtmidi)
@@ -18,7 +22,8 @@ colla_settings(colla_server)
 add_dependencies(colla_server colla_web_app)
 target_link_libraries(colla_server
   PUBLIC colla_engine colla_follower colla_protocol Threads::Threads
-  PRIVATE colla_media Boost::headers OpenSSL::Crypto spdlog::spdlog
+  PRIVATE colla_media Boost::headers OpenSSL::SSL spdlog::spdlog SQLite::SQLite3
+          PkgConfig::FLUIDSYNTH PkgConfig::LIBNATS PkgConfig::SNDFILE
           PkgConfig::LIBLO PkgConfig::RTAUDIO PkgConfig::RTMIDI ${CMAKE_DL_LIBS})
 
 add_executable(colla main.cpp)

@@ -142,6 +142,15 @@ bool Channels::mute(const std::string& track, bool muted) {
   return true;
 }
 
+std::vector<std::string> Channels::mutedTracks() const {
+  std::vector<std::string> names;
+  const std::vector<Track>& tracks = machine_.program().tracks;
+  for (std::size_t index = 0; index < tracks.size(); ++index) {
+    if ((muted_ >> index & 1U) != 0) names.push_back(tracks[index].name);
+  }
+  return names;
+}
+
 std::shared_ptr<Channels::Line> Channels::line(const std::string& receiver) {
   std::shared_ptr<Line>& line = lines_[receiver];
   if (!line) line = std::make_shared<Line>();

@@ -72,6 +72,7 @@ class Channels {
 
   // False when there is no such track.
   bool mute(const std::string& track, bool muted);
+  std::vector<std::string> mutedTracks() const;
 
   std::shared_ptr<Line> line(const std::string& receiver);
 

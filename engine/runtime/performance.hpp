@@ -54,6 +54,7 @@ class Performance final : public Leader {
   // Inside an instant.
   void setTempo(Tempo tempo);
   void lockTempo(std::optional<Tempo> tempo);
+  std::optional<Tempo> lockedTempo() const { return locked_; }
   void limitTempo(Tempo slowest, Tempo fastest);
 
   // Whether a message of an action with this timing belongs to bars that were left out.

@@ -31,9 +31,4 @@ class Call : public std::enable_shared_from_this<Call> {
 
 using CallPtr = std::shared_ptr<Call>;
 
-// Starts a request, which ends in Call::finish. Throws Failure.
-void dispatch(const CallPtr& call);
-// Whether a request may start while an earlier one is still being carried out.
-bool goesAhead(const Call& call);
-
 }  // namespace colla::server::api

@@ -98,6 +98,15 @@ void fill(v1::Score& out, const engine::Score& score) {
   for (const engine::Event& event : score.events) fillEvent(*out.add_events(), event);
   fillTexts(out.mutable_variables(), score.variables);
   fillTexts(out.mutable_tracks(), score.tracks);
+  for (const engine::Bar& bar : score.bars) {
+    v1::Bar& body = *out.add_bars();
+    body.set_name(validText(bar.name));
+    body.set_beat(bar.beat.count);
+    body.set_duration(bar.duration.count);
+    body.set_unit(bar.unit.count);
+    if (bar.measure) body.set_measure(*bar.measure);
+  }
+  out.set_has_notation(!score.notation.empty());
 }
 
 void fill(v1::Diagnostic& out, const engine::Diagnostic& diagnostic) {

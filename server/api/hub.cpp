@@ -23,7 +23,16 @@ constexpr std::size_t recentBytes = 256 << 10;
 constexpr double silence = -120;
 
 bool coalesces(int topic) {
-  return topic == v1::TOPIC_POSITION || topic == v1::TOPIC_METERS || topic == v1::TOPIC_SCORE;
+  return topic == v1::TOPIC_POSITION || topic == v1::TOPIC_SCORE || topic >= v1::TOPIC_METERS;
+}
+
+// Into the one field of an Update or a Snapshot that has the state's type.
+void fillState(google::protobuf::Message& out, const google::protobuf::Message& state) {
+  for (int index = 0; index < out.GetDescriptor()->field_count(); ++index) {
+    const google::protobuf::FieldDescriptor* field = out.GetDescriptor()->field(index);
+    if (field->message_type() == state.GetDescriptor())
+      out.GetReflection()->MutableMessage(&out, field)->CopyFrom(state);
+  }
 }
 
 v1::Hearing toHearing(const std::string& state) {
@@ -71,6 +80,21 @@ void Hub::read(const std::vector<Entry>& entries) {
     time_ = entry.time;
     std::visit([this](const auto& body) { take(body); }, entry.body);
   }
+}
+
+void Hub::publishState(int topic, const google::protobuf::Message& state, Seconds now) {
+  std::shared_ptr<const google::protobuf::Message>& kept = states_[topic];
+  if (kept && kept->SerializeAsString() == state.SerializeAsString()) return;
+  std::shared_ptr<google::protobuf::Message> copy(state.New());
+  copy->CopyFrom(state);
+  kept = std::move(copy);
+  time_ = now;
+  publish(topic, {}, [&state](v1::Update& update) { fillState(update, state); });
+}
+
+bool Hub::wanted(int topic) const {
+  return std::any_of(subscribers_.begin(), subscribers_.end(),
+                     [topic](const Subscriber* one) { return one->interests().topics.contains(topic); });
 }
 
 void Hub::take(const engine::Record& record) {
@@ -126,6 +150,15 @@ void Hub::take(const follower::Reading& reading) {
   if (shown(before) == shown(reading)) return;
   publish(v1::TOPIC_METERS, {},
           [this](v1::Update& update) { fillMeters(*update.mutable_meters(), reading_); });
+}
+
+void Hub::take(const Alarm& alarm) {
+  if (alarm.text.empty()) {
+    if (alarms_.erase(alarm.key) > 0) publishStatus();
+    return;
+  }
+  Raised& raised = alarms_.try_emplace(alarm.key, Raised{{}, time_}).first->second;
+  if (std::exchange(raised.text, alarm.text) != alarm.text) publishStatus();
 }
 
 void Hub::publishStatus() {
@@ -192,7 +225,9 @@ void Hub::fillSnapshot(v1::Snapshot& out, const Interests& interests, Seconds no
       case v1::TOPIC_METERS: fillMeters(*out.mutable_meters(), reading_); break;
       case v1::TOPIC_TRACE: fillTrace(out, recent_); break;
       case v1::TOPIC_MESSAGES: break;
-      default: continue;
+      case v1::TOPIC_VARIABLES: continue;
+      default:
+        if (const auto state = states_.find(topic); state != states_.end()) fillState(out, *state->second);
     }
     v1::Snapshot::Cursor& cursor = *out.add_cursors();
     cursor.set_topic(static_cast<v1::Topic>(topic));
@@ -216,6 +251,12 @@ void Hub::fillStatus(v1::Status& out) const {
   out.set_hearing(toHearing(reading_.hearing.state));
   out.set_run_start(runStart_.count());
   out.set_clients(subscribers_.size());
+  for (const auto& raised : alarms_) {
+    v1::Alarm& alarm = *out.add_alarms();
+    alarm.set_key(raised.first);
+    alarm.set_text(validText(raised.second.text));
+    alarm.set_since(raised.second.since.count());
+  }
 }
 
 void Hub::fillScore(v1::Score& out) const {

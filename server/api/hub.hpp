@@ -46,6 +46,10 @@ class Hub {
   explicit Hub(Watch watch);
 
   void read(const std::vector<Entry>& entries);
+  // Replaces the state of a topic that is sent whole, such as a v1::Desk. An equal one is not sent.
+  void publishState(int topic, const google::protobuf::Message& state, engine::Seconds now);
+  // Whether any client is subscribed to it.
+  bool wanted(int topic) const;
 
   void join(Subscriber& subscriber, engine::Seconds now);
   void leave(Subscriber& subscriber, engine::Seconds now);
@@ -71,12 +75,17 @@ class Hub {
     std::uint64_t number = 0;
     int holders = 0;
   };
+  struct Raised {
+    std::string text;
+    engine::Seconds since{};
+  };
   using Filler = std::function<void(v1::Update&)>;
 
   void take(const engine::Record& record);
   void take(const std::shared_ptr<const engine::Score>& score);
   void take(const InputSpec& input);
   void take(const follower::Reading& reading);
+  void take(const Alarm& alarm);
   void trace(const engine::Record& record);
   void publishStatus();
   // `variable` is empty for the other topics. `filler` runs only if someone is subscribed.
@@ -100,6 +109,8 @@ class Hub {
   engine::Seconds positionTime_{};
   std::map<std::string, Watched> variables_;
   std::deque<engine::Record> recent_;
+  std::map<std::string, Raised> alarms_;
+  std::map<int, std::shared_ptr<const google::protobuf::Message>> states_;  // by topic
 };
 
 }  // namespace colla::server::api

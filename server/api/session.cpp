@@ -4,7 +4,7 @@
 
 #include "server/api/call.hpp"
 #include "server/api/convert.hpp"
-#include "server/services/services.hpp"
+#include "server/api/routes.hpp"
 #include "server/support/failure.hpp"
 #include "server/support/limits.hpp"
 #include "server/support/log.hpp"
@@ -24,9 +24,16 @@ v1::Error::Code toCode(Failure::Kind kind) {
     case Failure::Kind::unavailable: return v1::Error::CODE_UNAVAILABLE;
     case Failure::Kind::forbidden: return v1::Error::CODE_FORBIDDEN;
     case Failure::Kind::limit: return v1::Error::CODE_LIMIT;
+    case Failure::Kind::conflict: return v1::Error::CODE_CONFLICT;
+    case Failure::Kind::locked: return v1::Error::CODE_LOCKED;
     case Failure::Kind::internal: break;
   }
   return v1::Error::CODE_INTERNAL;
+}
+
+// Whether a request may start while an earlier one is still being carried out.
+bool goesAhead(const Call& call) {
+  return call.request.has_clock() || (call.request.has_audio() && call.session->streamTicket() != 0);
 }
 
 }  // namespace
@@ -68,7 +75,7 @@ void Session::close() {
   if (!std::exchange(wake_, nullptr)) return;
   context_.hub.leave(*this, serverTime());
   subscribe({});
-  setStreamTicket(streamTicket_);
+  setStreamTicket(streamTicket_, abandonStream_);
   outbox_ = Outbox(limits::queueBytes);
   log::debug(peer_ + " left");
   proceed();
@@ -80,7 +87,7 @@ void Session::receive(std::string_view frame, Encoding encoding) {
   ++unfinished_;
   unfinishedBytes_ += call->bytes;
   if (call->attempt([&] { decode(call->request, frame, encoding); }) && goesAhead(*call)) {
-    if (!call->attempt([&] { dispatch(call); })) finish(*call);
+    if (!call->attempt([&] { context_.routes.dispatch(call); })) finish(*call);
     return;
   }
   waiting_.push_back(call);
@@ -98,7 +105,8 @@ void Session::proceed() {
     const CallPtr call = std::move(waiting_.front());
     waiting_.pop_front();
     current_ = call.get();
-    if (call->response().has_error() || !call->attempt([&] { dispatch(call); })) finish(*call);
+    if (call->response().has_error() || !call->attempt([&] { context_.routes.dispatch(call); }))
+      finish(*call);
   }
   proceeding_ = false;
 }
@@ -133,9 +141,10 @@ void Session::subscribe(Interests interests) {
   context_.hub.release(std::exchange(interests_, {}).variables);
 }
 
-void Session::setStreamTicket(std::uint64_t ticket) {
+void Session::setStreamTicket(std::uint64_t ticket, Task abandon) {
   streamTicket_ = ticket;
-  if (!wake_ && ticket != 0) context_.services.capture.abandon(ticket);
+  abandonStream_ = std::move(abandon);
+  if (!wake_ && ticket != 0) abandonStream_();
 }
 
 void Session::deliver(int topic, bool coalesces, Outgoing& update) {

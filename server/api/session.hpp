@@ -11,17 +11,14 @@
 #include "server/api/outbox.hpp"
 #include "server/support/strand.hpp"
 
-namespace colla::server {
-struct Services;
-}
-
 namespace colla::server::api {
 
 class Call;
+class Routes;
 
 // What requests act on.
 struct Context {
-  Services& services;
+  const Routes& routes;
   Hub& hub;
   Strand& network;
 };
@@ -47,7 +44,8 @@ class Session : public std::enable_shared_from_this<Session>, private Subscriber
   // Takes over the hold on the variables of `interests`, and sends the snapshot.
   void subscribe(Interests interests);
   std::uint64_t streamTicket() const { return streamTicket_; }
-  void setStreamTicket(std::uint64_t ticket);
+  // `abandon` runs once the client has gone. A ticket of 0 is none.
+  void setStreamTicket(std::uint64_t ticket, Task abandon);
   void finish(Call& call);
 
  private:
@@ -70,6 +68,7 @@ class Session : public std::enable_shared_from_this<Session>, private Subscriber
   const Call* current_ = nullptr;
   bool proceeding_ = false;
   std::uint64_t streamTicket_ = 0;
+  Task abandonStream_;
 };
 
 }  // namespace colla::server::api

@@ -6,12 +6,20 @@
 #include <string>
 #include <vector>
 
+#include "engine/import/options.hpp"
+#include "server/fleet/options.hpp"
+#include "server/inputs/input_spec.hpp"
+#include "server/net/remote_options.hpp"
 #include "server/options.hpp"
 
 namespace colla::server {
 
-struct OfflineOptions {
+struct CheckOptions {
   std::string score;
+  engine::ImportOptions import;
+};
+
+struct OfflineOptions : CheckOptions {
   bool json = false;
   std::uint64_t seed = 1;
   bool allowWrite = false;
@@ -28,16 +36,19 @@ struct FollowOptions : OfflineOptions {
   std::string recording;
   int channel = 0;  // from 1; 0 mixes all
   bool writtenJumpsOnly = false;
+  RenderOptions render;
 };
 
-struct AnalyzeOptions {
-  std::string score;
+struct AnalyzeOptions : CheckOptions {
   bool json = false;
   bool all = false;
 };
 
 struct ServeOptions : ServerOptions {
+  FrontOptions front;
+  FleetOptions fleet;
   std::optional<std::string> score;
+  engine::ImportOptions import;
   InputSpec input;
   bool start = false;
   bool play = false;
@@ -46,7 +57,8 @@ struct ServeOptions : ServerOptions {
 };
 
 struct CtlOptions {
-  std::string url = "http://127.0.0.1:" + std::to_string(defaultPort);
+  RemoteOptions remote;
+  engine::ImportOptions import;
   std::string verb;
   std::string subject;  // a file, a label, a name or a text
   std::vector<std::string> values;
@@ -56,11 +68,11 @@ struct CtlOptions {
   bool all = false;
 };
 
-int runCheck(const std::string& score);
+int runCheck(const CheckOptions& options);
 int runAnalyze(const AnalyzeOptions& options);
 int runPlay(const PlayOptions& options);
 int runFollow(const FollowOptions& options);
-int runServe(const ServeOptions& options);
+int runServe(ServeOptions options);
 int runCtl(const CtlOptions& options);
 int runDevices(bool json);
 

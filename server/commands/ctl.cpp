@@ -2,16 +2,15 @@
 #include <fmt/format.h>
 
 #include <filesystem>
-#include <map>
 
 #include "colla/v1/api.pb.h"
 #include "server/api/convert.hpp"
-#include "server/api/frame.hpp"
 #include "server/api/json.hpp"
 #include "server/commands/commands.hpp"
 #include "server/commands/console.hpp"
+#include "server/commands/gather.hpp"
+#include "server/commands/remote.hpp"
 #include "server/files/disk.hpp"
-#include "server/net/web_client.hpp"
 #include "server/support/failure.hpp"
 #include "server/support/limits.hpp"
 
@@ -20,92 +19,6 @@ namespace {
 
 using engine::Datum;
 using engine::Seconds;
-
-// Longer than the largest score takes to load.
-constexpr Seconds answerTimeout{60};
-
-class Remote {
- public:
-  explicit Remote(const std::string& url) : client_(url, api::binarySubprotocol) {}
-
-  // Prints the response's diagnostics, and throws Failure for an error that they do not explain.
-  v1::Response ask(const v1::Request& request) {
-    const std::string frame = request.SerializeAsString();
-    if (frame.size() > limits::messageBytes) {
-      throw Failure(Failure::Kind::limit,
-                    fmt::format("that is more than the {} MiB that can be sent to a server",
-                                limits::messageBytes / limits::mebibyte));
-    }
-    client_.send(frame, true);
-    std::optional<v1::ServerMessage> message;
-    while ((message = receive(answerTimeout)) && !message->has_response()) {
-      if (message->has_snapshot()) snapshot_ = message->snapshot();
-    }
-    if (!message) {
-      throw Failure(Failure::Kind::unavailable,
-                    closed() ? "the server shut down" : "the server does not answer");
-    }
-    const v1::Response& response = message->response();
-    for (const v1::Diagnostic& diagnostic : response.diagnostics())
-      printDiagnostics({api::toDiagnostic(diagnostic)});
-    if (response.has_error() && response.error().code() != v1::Error::CODE_INVALID_SCORE) {
-      throw std::runtime_error(response.error().text());
-    }
-    return response;
-  }
-
-  const v1::Snapshot& subscribe(std::initializer_list<v1::Topic> topics) {
-    v1::Request request;
-    for (const v1::Topic topic : topics) request.mutable_subscribe()->add_topics(topic);
-    ask(request);
-    return snapshot_;
-  }
-
-  std::optional<v1::ServerMessage> receive(Seconds timeout) {
-    const std::optional<std::string> frame = client_.receive(timeout);
-    if (!frame) return std::nullopt;
-    v1::ServerMessage message;
-    if (!message.ParseFromString(*frame))
-      throw Failure(Failure::Kind::malformed, "the server is not a Colla server");
-    return message;
-  }
-
-  bool closed() const { return client_.closed(); }
-
- private:
-  net::WebClient client_;
-  v1::Snapshot snapshot_;
-};
-
-std::string readOrThrow(const std::string& path) {
-  engine::FileContent content = readAnyFile(path);
-  if (!content.bytes) throw Failure(Failure::Kind::notFound, path + ": " + content.problem);
-  return std::move(*content.bytes);
-}
-
-// Compiling here finds the files that the score inserts, by the names that the server will ask for.
-// False, after printing why, when the score has errors.
-bool gatherScore(v1::ScoreSource& source, const std::string& path) {
-  std::map<std::string, std::string> files;
-  const engine::Loaded loaded = engine::loadScore(path, [&files](const std::string& name) {
-    engine::FileContent content = readAnyFile(name);
-    if (content.bytes) files[name] = *content.bytes;
-    return content;
-  });
-  if (!loaded.program) {
-    printDiagnostics(loaded.diagnostics);
-    return false;
-  }
-  source.set_name(api::validText(path));
-  source.set_data(files[path]);
-  files.erase(path);
-  for (const auto& [name, bytes] : files) {
-    v1::SourceFile& file = *source.add_inserts();
-    file.set_name(api::validText(name));
-    file.set_data(bytes);
-  }
-  return true;
-}
 
 // A file here goes along with the request. Any other name is left for the server to find.
 InputSpec withRecording(InputSpec spec) {
@@ -152,11 +65,12 @@ std::optional<v1::Request> makeRequest(const CtlOptions& options) {
   const std::string& verb = options.verb;
   const std::string subject = api::validText(options.subject);
   if (verb == "load") {
-    if (!gatherScore(*request.mutable_load_score(), options.subject)) return std::nullopt;
+    if (!gatherScore(*request.mutable_load_score(), options.subject, options.import)) return std::nullopt;
   } else if (verb == "analyze") {
     v1::AnalyzeScore& analyze = *request.mutable_analyze_score();
     analyze.set_all(options.all);
-    if (!subject.empty() && !gatherScore(*analyze.mutable_source(), options.subject)) return std::nullopt;
+    if (!subject.empty() && !gatherScore(*analyze.mutable_source(), options.subject, options.import))
+      return std::nullopt;
   } else if (verb == "command") {
     request.mutable_command()->set_name(subject);
     for (const std::string& word : options.values) {
@@ -255,7 +169,7 @@ void printStatus(Remote& remote, bool json) {
 void watch(Remote& remote, const CtlOptions& options) {
   remote.subscribe({v1::TOPIC_TRACE});
   // A script can wait for this line, and then miss nothing.
-  printProblem("watching " + options.url);
+  printProblem("watching " + options.remote.url);
   while (!remote.closed()) {
     const std::optional<v1::ServerMessage> message = remote.receive(answerTimeout);
     if (!message) continue;
@@ -274,13 +188,13 @@ void watch(Remote& remote, const CtlOptions& options) {
 
 int runCtl(const CtlOptions& options) {
   if (options.verb == "status" || options.verb == "watch") {
-    Remote remote(options.url);
+    Remote remote(options.remote);
     options.verb == "status" ? printStatus(remote, options.json) : watch(remote, options);
     return 0;
   }
   const std::optional<v1::Request> request = makeRequest(options);
   if (!request) return 1;
-  const v1::Response response = Remote(options.url).ask(*request);
+  const v1::Response response = Remote(options.remote).ask(*request);
   if (response.has_variable()) printOut(api::toJson(response.variable().value()) + "\n");
   if (response.has_devices()) printDevices(response.devices(), options.json);
   if (response.has_scenarios()) printScenarios(response.scenarios(), options.json);

@@ -1,4 +1,4 @@
-// check, play and follow: the commands that need no server and no clock.
+// check and play, which need no server and no clock.
 #include <limits>
 
 #include "server/commands/commands.hpp"
@@ -6,7 +6,6 @@
 #include "server/commands/offline_run.hpp"
 #include "server/commands/script.hpp"
 #include "server/files/disk.hpp"
-#include "server/follower/follow_file.hpp"
 #include "server/support/failure.hpp"
 
 namespace colla::server {
@@ -20,15 +19,10 @@ std::vector<ScriptStep> readScript(const std::string& path) {
   return parseScript(path, engine::decodeText(std::move(*content.bytes)));
 }
 
-void command(OfflineRun& run, std::string_view name, const std::vector<engine::Datum>& args = {}) {
-  if (const auto refusal = run.engine().command({}, name, args)) run.reportError({}, "", refusal->text);
-  run.settle({});
-}
-
 }  // namespace
 
-int runCheck(const std::string& score) {
-  const engine::Loaded loaded = engine::loadScore(score, readAnyFile);
+int runCheck(const CheckOptions& options) {
+  const engine::Loaded loaded = engine::loadScore(options.score, readAnyFile);
   printDiagnostics(loaded.diagnostics);
   return loaded.program ? 0 : 1;
 }
@@ -39,7 +33,7 @@ int runPlay(const PlayOptions& options) {
   const Seconds end{options.until.value_or(std::numeric_limits<double>::max())};
   OfflineRun run(options, nullptr);
   if (!run.load()) return 1;
-  command(run, options.script ? "start" : "play");
+  run.command(options.script ? "start" : "play");
   for (const ScriptStep& step : steps) {
     if (step.time > end) break;
     // The engine itself orders a step against the actions that are due at the same instant.
@@ -50,18 +44,6 @@ int runPlay(const PlayOptions& options) {
   run.runUntil(end);
   // A date that is `end` but for rounding is the engine's to judge.
   if (options.until && run.engine().nextDeadline()) run.engine().advanceTo(end);
-  return run.exitStatus();
-}
-
-int runFollow(const FollowOptions& options) {
-  follower::Follower follower;
-  OfflineRun run(options, &follower);
-  if (!run.load()) return 1;
-  if (options.writtenJumpsOnly) command(run, "recovery", {{false}});
-  follower::FileOptions file;
-  if (options.channel > 0) file.channel = options.channel - 1;
-  file.afterStep = [&run](Seconds now) { run.settle(now); };
-  follower::followFile(run.engine(), follower, options.recording, file);
   return run.exitStatus();
 }
 

@@ -24,7 +24,7 @@ constexpr int loadsInAnInstant = 100;
 OfflineRun::OfflineRun(const OfflineOptions& options, follower::Follower* follower)
     : options_(options),
       follower_(follower),
-      files_(ScoreFiles::onDisk(options.score, options.dataFolder)),
+      files_(ScoreFiles::onDisk(options.score, options.dataFolder, options.import)),
       engine_(*this, {.seed = options.seed, .allowSystem = options.allowSystem}) {}
 
 OfflineRun::~OfflineRun() { printOut(output_); }
@@ -36,6 +36,11 @@ bool OfflineRun::load() {
   engine_.load({}, std::move(loaded.program));
   settle({});
   return true;
+}
+
+void OfflineRun::command(std::string_view name, const std::vector<engine::Datum>& args) {
+  if (const auto refusal = engine_.command({}, name, args)) reportError({}, "", refusal->text);
+  settle({});
 }
 
 void OfflineRun::runUntil(Seconds end) {

@@ -22,6 +22,8 @@ class OfflineRun : private engine::Host {
   bool load();
   engine::Engine& engine() { return engine_; }
 
+  // At time 0. A refusal becomes an error record.
+  void command(std::string_view name, const std::vector<engine::Datum>& args = {});
   // Runs every instant up to and including `end`.
   void runUntil(engine::Seconds end);
   // Does what had to wait for the engine's call to return. Call it after each.

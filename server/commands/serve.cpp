@@ -1,16 +1,16 @@
 // Puts the server together, and takes it apart on a signal.
-#include <sys/resource.h>
-
-#include <csignal>
 #include <future>
 
-#include "server/api/hub.hpp"
+#include "server/api/requests/requests.hpp"
 #include "server/commands/commands.hpp"
 #include "server/commands/console.hpp"
-#include "server/files/disk.hpp"
-#include "server/net/web_server.hpp"
+#include "server/fleet/uplink.hpp"
+#include "server/journal/history_api.hpp"
+#include "server/net/front.hpp"
+#include "server/osc/address.hpp"
+#include "server/outputs/output_api.hpp"
 #include "server/services/services.hpp"
-#include "server/support/descriptor.hpp"
+#include "server/support/daemon.hpp"
 #include "server/support/failure.hpp"
 #include "server/support/log.hpp"
 
@@ -18,38 +18,6 @@ namespace colla::server {
 namespace {
 
 namespace record = engine::record;
-
-// Holds the signals that end the server back from every thread started later, for `wait` to take.
-class StopSignals {
- public:
-  StopSignals() {
-    sigemptyset(&set_);
-    sigaddset(&set_, SIGINT);
-    sigaddset(&set_, SIGTERM);
-    // Under nohup it must stay ignored.
-    struct sigaction hangUp {};
-    if (sigaction(SIGHUP, nullptr, &hangUp) == 0 && hangUp.sa_handler != SIG_IGN) sigaddset(&set_, SIGHUP);
-    pthread_sigmask(SIG_BLOCK, &set_, nullptr);
-  }
-
-  // After it, a second signal ends the program at once.
-  void wait() const {
-    int number = 0;
-    sigwait(&set_, &number);
-    pthread_sigmask(SIG_UNBLOCK, &set_, nullptr);
-  }
-
- private:
-  sigset_t set_{};
-};
-
-// The usual soft limit of 1024 is below the number of clients that the server takes.
-void allowAllDescriptors() {
-  rlimit limit{};
-  if (getrlimit(RLIMIT_NOFILE, &limit) != 0) return;
-  limit.rlim_cur = std::max<rlim_t>(limit.rlim_cur, std::min<rlim_t>(limit.rlim_max, 8192));
-  setrlimit(RLIMIT_NOFILE, &limit);
-}
 
 void logEntry(const Entry& entry) {
   if (const auto* input = std::get_if<InputSpec>(&entry.body)) return log::info("input: " + toText(*input));
@@ -69,27 +37,36 @@ void logEntry(const Entry& entry) {
 
 class Server {
  public:
-  explicit Server(const ServerOptions& options)
-      : hub_([this](const std::string& name, bool watched) {
-          services_.engine.post([=](engine::Engine& engine, Seconds) { engine.watch(name, watched); });
-        }),
-        services_(options, [this](const Batch& batch) {
-          network_.post([this, batch] {
-            for (const Entry& entry : *batch) logEntry(entry);
-            hub_.read(*batch);
-          });
-        }) {}
+  explicit Server(const ServeOptions& options)
+      : front_(options.front, options.dataFolder,
+               [this](const std::string& name, bool watched) {
+                 services_.engine.post([=](engine::Engine& engine, Seconds) { engine.watch(name, watched); });
+               }),
+        services_(options,
+                  [this](const Batch& batch) {
+                    front_.network().post([this, batch] {
+                      for (const Entry& entry : *batch) logEntry(entry);
+                      front_.hub().read(*batch);
+                    });
+                  }),
+        outputs_(front_, services_),
+        history_(front_, services_),
+        uplink_(front_, services_, options.fleet) {
+    api::addSubscribeRequest(front_.routes(), services_);
+    api::addScoreRequests(front_.routes(), services_);
+    api::addPerformanceRequests(front_.routes(), services_);
+    api::addInputRequests(front_.routes(), services_);
+  }
 
   ~Server() {
     services_.stop();
-    if (web_) web_->close();
-    network_.stop();
+    uplink_.stop();
+    history_.stop();
+    outputs_.stop();
+    front_.close();
   }
 
-  const net::WebServer& bind() {
-    return web_.emplace(services_.options, api::Context{services_, hub_, network_});
-  }
-  void accept() { web_->start(); }
+  void open() { front_.open(); }
 
   // The user named this file, so it may be anywhere.
   void select(const InputSpec& input) {
@@ -107,10 +84,8 @@ class Server {
     services_.engine.load(std::move(files), std::move(program));
   }
 
-  void command(const std::string& name, const std::vector<engine::Datum>& args = {}) {
-    services_.engine.post([=](engine::Engine& engine, Seconds now) {
-      if (const auto refusal = engine.command(now, name, args)) log::error(refusal->text);
-    });
+  void command(std::string name, std::vector<engine::Datum> args = {}) {
+    services_.engine.command(std::move(name), std::move(args), "command line");
   }
 
   // Returns once all that was asked of the engine is on its way to the hub, ahead of any client.
@@ -122,61 +97,45 @@ class Server {
   }
 
  private:
-  Strand network_{"colla-network"};
-  api::Hub hub_;
+  net::Front front_;
   Services services_;
-  std::optional<net::WebServer> web_;
-};
-
-struct LogScope {
-  explicit LogScope(const std::string& level) { log::open(level); }
-  ~LogScope() { log::close(); }
+  OutputApi outputs_;
+  HistoryApi history_;
+  Uplink uplink_;
 };
 
 }  // namespace
 
-int runServe(const ServeOptions& options) {
-  if (options.oscHost != options.address.host && !osc::literalAddress({options.oscHost, 0})) {
+int runServe(ServeOptions options) {
+  if (options.osc.host.empty()) {
+    options.osc.host = options.front.address.host;
+  } else if (options.osc.host != options.front.address.host && !osc::literalAddress({options.osc.host, 0})) {
     throw Failure(Failure::Kind::badArgument,
-                  "--osc-host takes an address, such as 0.0.0.0, not " + options.oscHost);
+                  "--osc-host takes an address, such as 0.0.0.0, not " + options.osc.host);
   }
   SharedFiles files;
   engine::Loaded loaded;
   if (options.score) {
-    files = std::make_shared<ScoreFiles>(ScoreFiles::onDisk(*options.score, options.dataFolder));
+    files =
+        std::make_shared<ScoreFiles>(ScoreFiles::onDisk(*options.score, options.dataFolder, options.import));
     loaded = files->load();
     printDiagnostics(loaded.diagnostics);
     if (!loaded.program) return 1;
   }
 
-  allowAllDescriptors();
-  const StopSignals signals;
-  const LogScope logging(options.logLevel);
+  const Daemon daemon(options.logLevel);
   Server server(options);
-  const net::WebServer& web = server.bind();
-  if (!web.onLoopback()) {
-    printProblem(
-        "WARNING: listening on " + options.address.host +
-        " with no access control. Anyone who can reach this port can stop the piece, and run scores that "
-        "send packets" +
-        (options.allowSystem ? ", write files AND RUN COMMANDS" : " and write files") +
-        ". Use it only on a network that you trust.");
-  }
   if (options.input.kind != InputSpec::Kind::none) server.select(options.input);
   if (files) server.load(files, std::move(loaded.program));
   if (options.writtenJumpsOnly) server.command("recovery", {{false}});
   if (options.start || options.play) server.command(options.start ? "start" : "play");
   server.settle();
-  server.accept();
-  // The server goes on whether or not anyone reads this.
-  writeAll(STDOUT_FILENO, web.url() + "\n");
-  log::info("the dashboard is at " + web.url() + "; Ctrl-C stops the server");
+  server.open();
   if (options.input.kind == InputSpec::Kind::none) {
     log::info("there is no input yet; choose one with --input, \"colla ctl input\" or the dashboard");
   }
 
-  signals.wait();
-  log::info("shutting down");
+  daemon.awaitSignal();
   return 0;
 }
 

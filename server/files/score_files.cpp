@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "server/files/data_folder.hpp"
 #include "server/files/disk.hpp"
 #include "server/support/descriptor.hpp"
 #include "server/support/failure.hpp"
@@ -24,31 +25,51 @@ fs::path realPath(const fs::path& path) {
 
 std::string normalName(const fs::path& name) { return name.lexically_normal().string(); }
 
+bool holds(const fs::path& folder, const fs::path& path) {
+  return !folder.empty() &&
+         std::mismatch(folder.begin(), folder.end(), path.begin(), path.end()).first == folder.end();
+}
+
 }  // namespace
 
-ScoreFiles ScoreFiles::onDisk(const std::string& score, const std::optional<fs::path>& dataFolder) {
+ScoreFiles ScoreFiles::onDisk(const std::string& score, const std::optional<fs::path>& dataFolder,
+                              engine::ImportOptions import) {
   ScoreFiles files;
   files.score_ = score;
+  files.import_ = std::move(import);
   files.folders_.push_back(realPath(fs::path(score).parent_path() / "."));
   if (dataFolder) files.folders_.push_back(realPath(*dataFolder));
+  if (dataFolder) files.state_ = realPath(stateFolder(*dataFolder));
   return files;
 }
 
-ScoreFiles ScoreFiles::uploaded(const std::string& score, Upload upload, const fs::path& dataFolder) {
+ScoreFiles ScoreFiles::uploaded(const std::string& score, Upload upload, const fs::path& dataFolder,
+                                engine::ImportOptions import) {
   ScoreFiles files;
   files.score_ = score;
+  files.import_ = std::move(import);
   files.upload_.emplace();
   for (auto& file : upload) files.upload_->emplace(normalName(file.first), std::move(file.second));
   files.folders_.push_back(realPath(dataFolder));
+  files.state_ = realPath(stateFolder(dataFolder));
+  return files;
+}
+
+engine::FileContent ScoreFiles::source(const std::string& name) const {
+  if (const auto draft = drafts_.find(normalName(name)); draft != drafts_.end()) return {draft->second, {}};
+  if (upload_) return readUploaded(name);
+  // The user named the main file, so it may be a link to anywhere.
+  return name == score_ ? readAnyFile(name) : readConfined(name);
+}
+
+ScoreFiles ScoreFiles::withDraft(const std::string& name, std::string bytes) const {
+  ScoreFiles files = *this;
+  files.drafts_[normalName(name)] = std::move(bytes);
   return files;
 }
 
 engine::Loaded ScoreFiles::load() const {
-  return engine::loadScore(score_, [this](const std::string& path) {
-    if (upload_) return readUploaded(path);
-    // The user named the main file, so it may be a link to anywhere.
-    return path == score_ ? readAnyFile(path) : readConfined(path);
-  });
+  return engine::loadScore(score_, [this](const std::string& path) { return source(path); });
 }
 
 engine::Analyzed ScoreFiles::analyze(const std::string& name) const {
@@ -121,9 +142,9 @@ const fs::path& ScoreFiles::workFolder() const {
 std::optional<fs::path> ScoreFiles::confine(const fs::path& path) const {
   if (path.native().find('\0') != std::string::npos) return std::nullopt;
   fs::path real = realPath(path);
+  if (holds(state_, real)) return std::nullopt;
   for (const fs::path& folder : folders_) {
-    const auto differs = std::mismatch(folder.begin(), folder.end(), real.begin(), real.end()).first;
-    if (!folder.empty() && differs == folder.end()) return real;
+    if (holds(folder, real)) return real;
   }
   return std::nullopt;
 }

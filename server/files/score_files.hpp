@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "engine/analysis/analysis.hpp"
+#include "engine/import/options.hpp"
 #include "engine/load.hpp"
 #include "engine/record.hpp"
 
@@ -19,10 +20,19 @@ class ScoreFiles {
   using Upload = std::map<std::string, std::string>;
 
   // A score on disk has its own folder and the data folder, if there is one.
-  static ScoreFiles onDisk(const std::string& score, const std::optional<std::filesystem::path>& dataFolder);
+  static ScoreFiles onDisk(const std::string& score, const std::optional<std::filesystem::path>& dataFolder,
+                           engine::ImportOptions import = {});
   // A score from a client has the files that came with it and, at run time, the data folder.
-  static ScoreFiles uploaded(const std::string& score, Upload upload,
-                             const std::filesystem::path& dataFolder);
+  static ScoreFiles uploaded(const std::string& score, Upload upload, const std::filesystem::path& dataFolder,
+                             engine::ImportOptions import = {});
+
+  const std::string& main() const { return score_; }
+  const engine::ImportOptions& importOptions() const { return import_; }
+  bool isUploaded() const { return upload_.has_value(); }
+  // The bytes of one of engine::Score::files, as the compiler is given them.
+  engine::FileContent source(const std::string& name) const;
+  // The same, but with `bytes` as the source `name`.
+  ScoreFiles withDraft(const std::string& name, std::string bytes) const;
 
   // Compiles the score itself.
   engine::Loaded load() const;
@@ -51,7 +61,10 @@ class ScoreFiles {
   engine::FileContent readConfined(const std::string& path) const;
 
   std::string score_;
+  engine::ImportOptions import_;
   std::optional<Upload> upload_;
+  Upload drafts_;
+  std::filesystem::path state_;                 // the real path of the one subfolder that is out of bounds
   std::vector<std::filesystem::path> folders_;  // real paths; new files go in the first
 };
 

@@ -9,7 +9,7 @@
 #include <boost/beast/core/flat_buffer.hpp>
 #include <boost/beast/websocket.hpp>
 
-#include "server/options.hpp"
+#include "server/net/front_options.hpp"
 #include "server/support/descriptor.hpp"
 #include "server/support/failure.hpp"
 

@@ -18,6 +18,7 @@
 #include "server/support/failure.hpp"
 #include "server/support/limits.hpp"
 #include "server/support/log.hpp"
+#include "server/support/metrics.hpp"
 
 namespace colla::server::net {
 namespace {
@@ -51,7 +52,7 @@ class Connection;
 }  // namespace
 
 struct WebServer::State {
-  State(const ServerOptions& options, const api::Context& shared)
+  State(const FrontOptions& options, const api::Context& shared)
       : context(shared),
         webFolder(options.webFolder),
         acceptor(shared.network.context()),
@@ -158,7 +159,8 @@ class Connection : public std::enable_shared_from_this<Connection> {
     if (path == "/ws") return upgrade();
     if (path == "/healthz") return respond(http::status::ok, {"text/plain", "ok\n"});
     if (path == "/metrics") {
-      return respond(http::status::ok, {"text/plain; version=0.0.4", server_.context.hub.metrics()});
+      return respond(http::status::ok,
+                     {"text/plain; version=0.0.4", server_.context.hub.metrics() + metrics::print()});
     }
     std::optional<Page> page = findPage(path, server_.webFolder);
     page ? respond(http::status::ok, std::move(*page)) : refuse(http::status::not_found, "no such page");
@@ -305,7 +307,7 @@ void WebServer::State::forget(const std::shared_ptr<Connection>& connection) {
   if (emptied && connections.empty()) emptied->set_value();
 }
 
-WebServer::WebServer(const ServerOptions& options, const api::Context& context)
+WebServer::WebServer(const FrontOptions& options, const api::Context& context)
     : state_(std::make_unique<State>(options, context)) {
   const std::string prefix = "cannot listen on " + toText(options.address) + ": ";
   error_code error;

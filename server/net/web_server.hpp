@@ -6,14 +6,14 @@
 #include <string>
 
 #include "server/api/session.hpp"
-#include "server/options.hpp"
+#include "server/net/front_options.hpp"
 
 namespace colla::server::net {
 
 class WebServer {
  public:
   // Listens at once, and accepts after `start`. Throws Failure.
-  WebServer(const ServerOptions& options, const api::Context& context);
+  WebServer(const FrontOptions& options, const api::Context& context);
   ~WebServer();
 
   std::string url() const;

@@ -56,7 +56,7 @@ CaptureService::Input CaptureService::open(InputSpec spec, const Locator& locate
     case Kind::midi: input.source = openMidiPort(spec); break;
     case Kind::stream: input.stream.emplace(spec.sampleRate); break;
     case Kind::pitches:
-      if (spec.oscPort != 0) input.source = openOscPitches(services_.options.oscHost, spec.oscPort);
+      if (spec.oscPort != 0) input.source = openOscPitches(services_.options.osc.host, spec.oscPort);
       break;
   }
   spec.data.reset();

@@ -2,8 +2,9 @@
 
 #include <utility>
 
+#include "server/osc/channels.hpp"
+#include "server/outputs/outputs.hpp"
 #include "server/services/services.hpp"
-#include "server/support/failure.hpp"
 #include "server/support/limits.hpp"
 
 namespace colla::server {
@@ -21,17 +22,20 @@ constexpr Seconds longestTurn{0.005};
 EngineService::EngineService(Services& services, StreamReader reader)
     : services_(services),
       publisher_(std::move(reader), limits::recordBacklog),
-      osc_(strand_,
-           [this](const std::string& problem) {
-             report(record::Error{"", problem});
-           }),
+      outputs_(std::make_unique<Outputs>(services, strand_)),
+      channels_(std::make_unique<osc::Channels>(
+          services.options.osc, strand_, [this](engine::Record::Body problem) { report(std::move(problem)); },
+          [this](int port, const osc::Message& message) {
+            step([&](engine::Engine& engine, Seconds now) {
+              engine.receiveOsc(now, port, message.address, message.args);
+            });
+          })),
       files_(std::make_shared<ScoreFiles>(ScoreFiles::uploaded("", {}, services.options.dataFolder))),
       engine_(*this, {.seed = services.options.seed, .allowSystem = services.options.allowSystem}) {
   run_.score = engine_.score();
-  strand_.post([this] {
-    for (const Endpoint& peer : services_.options.oscOut) osc_.prepare(peer);
-  });
 }
+
+EngineService::~EngineService() = default;
 
 void EngineService::stop() {
   post([](engine::Engine& engine, Seconds now) { engine.command(now, "stop"); });
@@ -52,9 +56,19 @@ void EngineService::load(SharedFiles files, engine::ProgramPtr program, Task the
         // The old score's abort handlers still write to its own folder.
         if (run_.transport != Transport::stopped) engine.command(now, "stop");
         files_ = files;
+        channels_->beforeLoad(files->isUploaded());
         engine.load(now, std::move(*held));
       },
       std::move(then));
+}
+
+void EngineService::command(std::string name, std::vector<engine::Datum> args, std::string sender) {
+  post([this, name = std::move(name), args = std::move(args), sender = std::move(sender)](
+           engine::Engine& engine, Seconds now) {
+    if (const auto refusal = engine.command(now, name, args)) {
+      emitted_.push_back({now, runStart_, record::Error{"", sender + ": " + refusal->text}});
+    }
+  });
 }
 
 void EngineService::hear(std::vector<follower::Finding> findings) {
@@ -75,6 +89,10 @@ void EngineService::report(engine::Record::Body body) {
 void EngineService::announce(InputSpec input, Task then) {
   post([this, input = std::move(input)](engine::Engine&, Seconds now) { publisher_.add(now, input); },
        std::move(then));
+}
+
+void EngineService::alarm(Alarm alarm) {
+  post([this, alarm = std::move(alarm)](engine::Engine&, Seconds now) { publisher_.add(now, alarm); });
 }
 
 void EngineService::step(const Work& work) {
@@ -108,10 +126,12 @@ void EngineService::settle() {
     if (newScore) {
       run_.score = engine_.score();
       services_.follower.load(run_.score);
+      outputs_->load(run_.score);
       publisher_.add(time, run_.score);
     }
   }
   emitted_.clear();
+  outputs_->flush();
   if (std::exchange(runChanged_, false)) services_.capture.onRun(run_);
   publisher_.flush();
   const std::optional<Seconds> next = engine_.nextDeadline();
@@ -145,16 +165,9 @@ void EngineService::emit(engine::Record&& record) {
 
 // Cues leave from here, before the rest of their instant has run.
 void EngineService::carryOut(const engine::Record& record) {
-  if (const auto* message = std::get_if<record::Message>(&record.body)) {
-    if (services_.options.oscOut.empty()) return;
-    const std::string packet = osc::encode(message->to, message->args);
-    for (const Endpoint& peer : services_.options.oscOut) osc_.send(peer, packet);
-  } else if (const auto* send = std::get_if<record::OscSend>(&record.body)) {
-    osc_.send({send->host, send->port},
-              osc::encode(send->address, send->args, {send->arrays, send->doubles, send->int64s}));
-  } else if (const auto* port = std::get_if<record::OscListen>(&record.body)) {
-    listen(*port);
-  } else if (const auto* write = std::get_if<record::FileWrite>(&record.body)) {
+  outputs_->take(record);
+  channels_->take(record);
+  if (const auto* write = std::get_if<record::FileWrite>(&record.body)) {
     services_.chores.write(files_, *write);
   } else if (const auto* load = std::get_if<record::LoadScore>(&record.body)) {
     services_.chores.load(files_, *load);
@@ -166,26 +179,6 @@ void EngineService::carryOut(const engine::Record& record) {
 engine::FileContent EngineService::readFile(const std::string& path) {
   services_.chores.awaitWrites();
   return files_->read(path);
-}
-
-void EngineService::listen(const record::OscListen& request) {
-  if (!request.open) return void(oscInputs_.erase(request.port));
-  try {
-    oscInputs_.try_emplace(request.port, Endpoint{services_.options.oscHost, request.port}, strand_,
-                           [this, port = request.port] { receiveOsc(port); });
-  } catch (const Failure& failure) {
-    report(record::Error{"", failure.what()});
-  }
-}
-
-void EngineService::receiveOsc(int port) {
-  const osc::Port::Arrivals arrivals = oscInputs_.at(port).port.receive();
-  if (arrivals.problem) report(record::Warning{"", *arrivals.problem});
-  for (const osc::Message& message : arrivals.messages) {
-    step([&](engine::Engine& engine, Seconds now) {
-      engine.receiveOsc(now, port, message.address, message.args);
-    });
-  }
 }
 
 }  // namespace colla::server

@@ -14,10 +14,16 @@
 
 namespace colla::server {
 
+// A fault that lasts, for the operator. An empty text ends the alarm of that key.
+struct Alarm {
+  std::string key;
+  std::string text;
+};
+
 struct Entry {
   // A score follows the ScoreChange record that announces it; an InputSpec is the input now in use.
   using Body =
-      std::variant<engine::Record, std::shared_ptr<const engine::Score>, InputSpec, follower::Reading>;
+      std::variant<engine::Record, std::shared_ptr<const engine::Score>, InputSpec, follower::Reading, Alarm>;
 
   std::uint64_t seq = 0;
   engine::Seconds time{};  // server time

@@ -19,6 +19,8 @@ class Failure : public std::runtime_error {
     unavailable,
     forbidden,
     limit,
+    conflict,
+    locked,
     internal
   };
 

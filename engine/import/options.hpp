@@ -1,0 +1,14 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace colla::engine {
+
+// How a MusicXML or MIDI file becomes a score. A part is named by its name or its number.
+struct ImportOptions {
+  std::vector<std::string> follow;     // empty: the first part
+  std::vector<std::string> accompany;  // empty: every part that is not followed
+};
+
+}  // namespace colla::engine

@@ -1,0 +1,119 @@
+// The requests that steer or question the running engine.
+#include <cmath>
+
+#include "server/api/carry.hpp"
+#include "server/api/convert.hpp"
+#include "server/api/convert_scenarios.hpp"
+#include "server/api/requests/requests.hpp"
+#include "server/osc/channels.hpp"
+#include "server/services/services.hpp"
+#include "server/support/failure.hpp"
+
+namespace colla::server::api {
+namespace {
+
+using engine::Datum;
+using engine::Engine;
+using Kind = Failure::Kind;
+
+void runCommand(Services& services, const CallPtr& call, std::string name, std::vector<Datum> args) {
+  onEngine(services, call, [name = std::move(name), args = std::move(args)](Engine& engine, Seconds now) {
+    check(engine.command(now, name, args));
+  });
+}
+
+void transport(Services& services, const CallPtr& call) {
+  const v1::Transport& request = call->request.transport();
+  const std::string name = commandName(request.action());
+  if (name.empty()) throw Failure(Kind::badArgument, "transport needs an action");
+  const bool seeks = name.ends_with("from") || name.ends_with("to");
+  if (seeks != (request.target_case() != v1::Transport::TARGET_NOT_SET)) {
+    throw Failure(Kind::badArgument, name + (seeks ? " needs a label or a beat" : " takes no label or beat"));
+  }
+  if (request.has_label()) return runCommand(services, call, name + "label", {{request.label()}});
+  if (!request.has_beat()) return runCommand(services, call, name, {});
+  if (!std::isfinite(request.beat())) throw Failure(Kind::badArgument, "the beat must be a finite number");
+  runCommand(services, call, name + "beat", {{request.beat()}});
+}
+
+void command(Services& services, const CallPtr& call) {
+  std::string_view name = call->request.command().name();
+  constexpr std::string_view prefix = "antescofo::";
+  if (name.starts_with(prefix)) name.remove_prefix(prefix.size());
+  std::vector<Datum> args;
+  for (const v1::Value& arg : call->request.command().args()) args.push_back(toDatum(arg));
+  runCommand(services, call, std::string(name), std::move(args));
+}
+
+void setVariable(Services& services, const CallPtr& call) {
+  onEngine(services, call,
+           [call, value = toDatum(call->request.set_variable().value())](Engine& engine, Seconds now) {
+             check(engine.setVariable(now, call->request.set_variable().name(), value));
+           });
+}
+
+void getVariable(Services& services, const CallPtr& call) {
+  const std::string name = withDollar(call->request.get_variable().name());
+  const auto value = std::make_shared<std::optional<Datum>>();
+  onEngine(
+      services, call,
+      [name, value](Engine& engine, Seconds now) {
+        engine.advanceTo(now);
+        *value = engine.variable(name);
+      },
+      [call, name, value] {
+        if (!*value) throw Failure(Kind::notFound, "no variable is named " + name);
+        call->response().mutable_variable()->set_name(name);
+        fill(*call->response().mutable_variable()->mutable_value(), **value);
+      });
+}
+
+void evaluate(Services& services, const CallPtr& call) {
+  onEngine(services, call, [call, &services](Engine& engine, Seconds now) {
+    services.engine.channels().beforeEvaluate();
+    const std::vector<engine::Diagnostic> diagnostics = engine.evaluate(now, call->request.evaluate().text());
+    addDiagnostics(*call, diagnostics);
+    refuseErrors(diagnostics);
+  });
+}
+
+void getScenarios(Services& services, const CallPtr& call) {
+  const auto scenarios = std::make_shared<std::vector<engine::ScenarioStatus>>();
+  onEngine(
+      services, call,
+      [call, scenarios](Engine& engine, Seconds now) {
+        engine.advanceTo(now);
+        *scenarios = engine.scenarios();
+        call->response().mutable_scenarios()->set_time(now.count());
+      },
+      [call, scenarios] {
+        for (const engine::ScenarioStatus& scenario : *scenarios) {
+          fill(*call->response().mutable_scenarios()->add_scenarios(), scenario,
+               call->request.get_scenarios().state_only());
+        }
+      });
+}
+
+void controlScenario(Services& services, const CallPtr& call) {
+  const v1::ControlScenario& request = call->request.control_scenario();
+  const Datum scenario{request.scenario()};
+  if (request.has_trigger())
+    return runCommand(services, call, "scenario_trigger", {scenario, {request.trigger()}});
+  if (request.has_speed()) return runCommand(services, call, "scenario_speed", {scenario, {request.speed()}});
+  if (request.has_go_to()) return runCommand(services, call, "scenario_goto", {scenario, {request.go_to()}});
+  throw Failure(Kind::badArgument, "controlScenario needs a trigger, a speed or a goTo");
+}
+
+}  // namespace
+
+void addPerformanceRequests(Routes& routes, Services& services) {
+  routes.add(v1::Request::kTransport, services, transport);
+  routes.add(v1::Request::kCommand, services, command);
+  routes.add(v1::Request::kSetVariable, services, setVariable);
+  routes.add(v1::Request::kGetVariable, services, getVariable);
+  routes.add(v1::Request::kEvaluate, services, evaluate);
+  routes.add(v1::Request::kGetScenarios, services, getScenarios);
+  routes.add(v1::Request::kControlScenario, services, controlScenario);
+}
+
+}  // namespace colla::server::api

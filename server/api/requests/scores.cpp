@@ -1,0 +1,82 @@
+// The requests that compile a score which comes with them.
+#include "server/api/carry.hpp"
+#include "server/api/convert_analysis.hpp"
+#include "server/api/requests/requests.hpp"
+#include "server/services/services.hpp"
+#include "server/support/failure.hpp"
+
+namespace colla::server::api {
+namespace {
+
+using engine::Engine;
+using Kind = Failure::Kind;
+
+std::string nameOf(const v1::ScoreSource& source) {
+  return source.name().empty() ? "score.asco" : source.name();
+}
+
+SharedFiles toFiles(const Services& services, const v1::ScoreSource& source) {
+  if (source.content_case() == v1::ScoreSource::CONTENT_NOT_SET) {
+    throw Failure(Kind::badArgument, "a score needs its text or its data");
+  }
+  const std::string name = nameOf(source);
+  ScoreFiles::Upload upload{{name, source.has_text() ? source.text() : source.data()}};
+  for (const v1::SourceFile& file : source.inserts()) {
+    upload.emplace(file.name(), file.has_text() ? file.text() : file.data());
+  }
+  return std::make_shared<ScoreFiles>(
+      ScoreFiles::uploaded(name, std::move(upload), services.options.dataFolder));
+}
+
+void loadScore(Services& services, const CallPtr& call) {
+  services.chores.loader().post([call, &services] {
+    const bool compiled = call->attempt([&] {
+      const SharedFiles files = toFiles(services, call->request.load_score());
+      engine::Loaded loaded = files->load();
+      addDiagnostics(*call, loaded.diagnostics);
+      refuseErrors(loaded.diagnostics);
+      services.engine.load(files, std::move(loaded.program), [call] { call->finish(); });
+    });
+    if (!compiled) call->finish();
+  });
+}
+
+void checkScore(Services& services, const CallPtr& call) {
+  on(services.chores.loader(), call, [call, &services] {
+    addDiagnostics(*call, toFiles(services, call->request.check_score())->load().diagnostics);
+  });
+}
+
+// On the loader's strand.
+void analyze(Call& call, const ScoreFiles& files, const std::string& name) {
+  const engine::Analyzed analyzed = files.analyze(name);
+  addDiagnostics(call, analyzed.diagnostics);
+  refuseErrors(analyzed.diagnostics);
+  fill(*call.response().mutable_analysis(), *analyzed.analysis, call.request.analyze_score().all());
+}
+
+void analyzeScore(Services& services, const CallPtr& call) {
+  if (call->request.analyze_score().has_source()) {
+    return on(services.chores.loader(), call, [call, &services] {
+      const v1::ScoreSource& source = call->request.analyze_score().source();
+      analyze(*call, *toFiles(services, source), nameOf(source));
+    });
+  }
+  // Only the engine's strand knows which score is loaded.
+  services.engine.post([call, &services](Engine& engine, Seconds) {
+    on(services.chores.loader(), call, [call, files = services.engine.files(), score = engine.score()] {
+      if (score->name.empty()) throw Failure(Kind::wrongState, "no score is loaded");
+      analyze(*call, *files, score->name);
+    });
+  });
+}
+
+}  // namespace
+
+void addScoreRequests(Routes& routes, Services& services) {
+  routes.add(v1::Request::kLoadScore, services, loadScore);
+  routes.add(v1::Request::kCheckScore, services, checkScore);
+  routes.add(v1::Request::kAnalyzeScore, services, analyzeScore);
+}
+
+}  // namespace colla::server::api

@@ -1,0 +1,17 @@
+#include "server/api/routes.hpp"
+
+#include "server/api/call.hpp"
+#include "server/support/failure.hpp"
+
+namespace colla::server::api {
+
+void Routes::dispatch(const CallPtr& call) const {
+  const auto found = handlers_.find(call->request.body_case());
+  if (found == handlers_.end()) {
+    throw Failure(Failure::Kind::unknownRequest, "the request has no body that this server knows");
+  }
+  for (const Guard& guard : guards_) guard(*call);
+  found->second(call);
+}
+
+}  // namespace colla::server::api

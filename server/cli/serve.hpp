@@ -1,0 +1,35 @@
+// colla serve.
+#pragma once
+
+#include "server/cli/access.hpp"
+#include "server/cli/common.hpp"
+#include "server/cli/fleet.hpp"
+#include "server/cli/import.hpp"
+#include "server/cli/log.hpp"
+#include "server/cli/outputs.hpp"
+#include "server/commands/commands.hpp"
+
+namespace colla::server::cli {
+
+inline void addServe(CommandLine& line) {
+  auto& options = line.keep<ServeOptions>();
+  CLI::App& app =
+      line.add("serve", "Run the server and its web app", [&options] { return runServe(options); });
+  app.add_option("SCORE", options.score, "A score to load")->type_name("");
+  addImportFlags(app, options.import);
+  addInput(line, app, "--input", options.input)->type_name("INPUT");
+  CLI::Option* start = app.add_flag("--start", options.start, "Start following at once")->needs("SCORE");
+  app.add_flag("--play", options.play, "Play the score at once, as written")->needs("SCORE")->excludes(start);
+  addWrittenJumps(app, options.writtenJumpsOnly);
+  addOutputFlags(app, options.outputs);
+  addOscFlags(app, options.osc);
+  addFrontFlags(app, options.front);
+  addDataFolder(app, options.dataFolder);
+  addLogFlags(app, options.log);
+  addFleetFlags(app, options.fleet);
+  app.add_flag("--allow-system", options.allowSystem, "Let scores run commands with @system");
+  addSeed(app, options.seed);
+  addLogLevel(app, options.logLevel);
+}
+
+}  // namespace colla::server::cli

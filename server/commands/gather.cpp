@@ -1,0 +1,34 @@
+#include "server/commands/gather.hpp"
+
+#include <map>
+
+#include "server/api/convert.hpp"
+#include "server/commands/console.hpp"
+#include "server/files/disk.hpp"
+
+namespace colla::server {
+
+// Compiling here finds the files that the score inserts, by the names that the server will ask for.
+bool gatherScore(v1::ScoreSource& source, const std::string& path, const engine::ImportOptions& /*import*/) {
+  std::map<std::string, std::string> files;
+  const engine::Loaded loaded = engine::loadScore(path, [&files](const std::string& name) {
+    engine::FileContent content = readAnyFile(name);
+    if (content.bytes) files[name] = *content.bytes;
+    return content;
+  });
+  if (!loaded.program) {
+    printDiagnostics(loaded.diagnostics);
+    return false;
+  }
+  source.set_name(api::validText(path));
+  source.set_data(files[path]);
+  files.erase(path);
+  for (const auto& [name, bytes] : files) {
+    v1::SourceFile& file = *source.add_inserts();
+    file.set_name(api::validText(name));
+    file.set_data(bytes);
+  }
+  return true;
+}
+
+}  // namespace colla::server

@@ -1,0 +1,58 @@
+#include "server/commands/remote.hpp"
+
+#include <fmt/format.h>
+
+#include "server/api/convert.hpp"
+#include "server/api/frame.hpp"
+#include "server/commands/console.hpp"
+#include "server/support/failure.hpp"
+#include "server/support/limits.hpp"
+
+namespace colla::server {
+
+using engine::Seconds;
+
+Remote::Remote(const RemoteOptions& options) : client_(options.url, api::binarySubprotocol) {}
+
+v1::Response Remote::ask(const v1::Request& request) {
+  const std::string frame = request.SerializeAsString();
+  if (frame.size() > limits::messageBytes) {
+    throw Failure(Failure::Kind::limit,
+                  fmt::format("that is more than the {} MiB that can be sent to a server",
+                              limits::messageBytes / limits::mebibyte));
+  }
+  client_.send(frame, true);
+  std::optional<v1::ServerMessage> message;
+  while ((message = receive(answerTimeout)) && !message->has_response()) {
+    if (message->has_snapshot()) snapshot_ = message->snapshot();
+  }
+  if (!message) {
+    throw Failure(Failure::Kind::unavailable,
+                  closed() ? "the server shut down" : "the server does not answer");
+  }
+  const v1::Response& response = message->response();
+  for (const v1::Diagnostic& diagnostic : response.diagnostics())
+    printDiagnostics({api::toDiagnostic(diagnostic)});
+  if (response.has_error() && response.error().code() != v1::Error::CODE_INVALID_SCORE) {
+    throw std::runtime_error(response.error().text());
+  }
+  return response;
+}
+
+const v1::Snapshot& Remote::subscribe(std::initializer_list<v1::Topic> topics) {
+  v1::Request request;
+  for (const v1::Topic topic : topics) request.mutable_subscribe()->add_topics(topic);
+  ask(request);
+  return snapshot_;
+}
+
+std::optional<v1::ServerMessage> Remote::receive(Seconds timeout) {
+  const std::optional<std::string> frame = client_.receive(timeout);
+  if (!frame) return std::nullopt;
+  v1::ServerMessage message;
+  if (!message.ParseFromString(*frame))
+    throw Failure(Failure::Kind::malformed, "the server is not a Colla server");
+  return message;
+}
+
+}  // namespace colla::server

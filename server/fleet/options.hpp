@@ -1,0 +1,7 @@
+#pragma once
+
+namespace colla::server {
+
+struct FleetOptions {};
+
+}  // namespace colla::server

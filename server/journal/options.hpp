@@ -1,0 +1,7 @@
+#pragma once
+
+namespace colla::server {
+
+struct LogOptions {};
+
+}  // namespace colla::server

@@ -1,0 +1,41 @@
+// All that clients meet, in a server and a hub alike: the port, the sessions, and their strand.
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "server/api/hub.hpp"
+#include "server/api/routes.hpp"
+#include "server/net/front_options.hpp"
+#include "server/support/strand.hpp"
+
+namespace colla::server::net {
+
+class WebServer;
+
+class Front {
+ public:
+  // Listens at once, so that a port in use is an early error. Throws Failure.
+  Front(const FrontOptions& options, const std::string& dataFolder, api::Hub::Watch watch);
+  ~Front();
+
+  Strand& network() { return network_; }
+  // On the network's strand, once it is open.
+  api::Hub& hub() { return hub_; }
+  // Until it is open.
+  api::Routes& routes() { return routes_; }
+
+  // Lets clients in, and prints the address.
+  void open();
+  // Closes the clients and ends the strand, after which nothing that they use is called.
+  void close();
+
+ private:
+  Strand network_{"colla-network"};
+  api::Hub hub_;
+  api::Routes routes_;
+  std::unique_ptr<WebServer> web_;
+  bool closed_ = false;
+};
+
+}  // namespace colla::server::net

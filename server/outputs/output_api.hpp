@@ -1,0 +1,27 @@
+// The outputs' requests and topic.
+#pragma once
+
+#include <memory>
+
+namespace colla::server {
+
+struct Services;
+namespace net {
+class Front;
+}
+
+class OutputApi {
+ public:
+  // Before the front opens.
+  OutputApi(net::Front& front, Services& services);
+  ~OutputApi();
+
+  // After the services have stopped, and before the front closes.
+  void stop();
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace colla::server
