@@ -56,19 +56,31 @@ if(NPM)
   file(GLOB_RECURSE names RELATIVE ${dist} ${dist}/*)
 endif()
 
-set(entries "")
+# The assembler takes each file in whole, which costs nothing, where a string literal of several
+# megabytes would cost minutes. It reads copies, because `dist` may be rebuilt or removed meanwhile.
+set(copies ${OUTPUT}.files)
+file(REMOVE_RECURSE ${copies})
+file(MAKE_DIRECTORY ${copies})
+string(REGEX REPLACE "([\\\"])" "\\\\\\1" quoted_copies "${copies}")
+set(count 0)
 foreach(name IN LISTS names)
-  file(READ ${dist}/${name} hex HEX)
-  file(SIZE ${dist}/${name} size)
-  string(REGEX REPLACE "(..)" "\\\\x\\1" escaped "${hex}")
-  string(APPEND entries "      {R\"(${name})\", {\"${escaped}\", ${size}}},\n")
+  file(COPY_FILE ${dist}/${name} ${copies}/${count})
+  file(SIZE ${copies}/${count} size)
+  string(APPEND directives "colla_web_file_${count}: .incbin \"${quoted_copies}/${count}\"\n")
+  string(APPEND declarations "extern \"C\" const char colla_web_file_${count}[];\n")
+  string(APPEND entries "      {R\"(${name})\", {colla_web_file_${count}, ${size}}},\n")
+  math(EXPR count "${count} + 1")
 endforeach()
-list(LENGTH names count)
 file(WRITE ${OUTPUT} "${heading}
 #include <array>
 
 #include \"server/net/site.hpp\"
 
+asm(R\"asm(
+.pushsection .rodata
+${directives}.popsection
+)asm\");
+${declarations}
 std::span<const colla::server::net::EmbeddedFile> colla::server::net::embeddedFiles() {
   static constexpr std::array<EmbeddedFile, ${count}> files{{
 ${entries}  }};
