@@ -48,6 +48,7 @@ export type RequestBody = Exclude<
 export interface ConnectionSettings {
   url: string;
   name: string;
+  display: string;
   timeout: number;
   WebSocket: SocketConstructor;
   onState(state: ConnectionState): void;
@@ -179,7 +180,8 @@ export class Connection {
     const socket = this.#socket;
     this.clock.reset(server.time, seconds());
     try {
-      const hello = { version: PROTOCOL_VERSION, name: this.#settings.name };
+      const { name, display } = this.#settings;
+      const hello = { version: PROTOCOL_VERSION, name, display };
       await this.#send({ case: "hello", value: hello }, Infinity);
     } catch (error) {
       if (socket === this.#socket) this.drop((error as Error).message);

@@ -14,6 +14,8 @@ const serverCodes = {
   [Error_Code.FORBIDDEN]: "forbidden",
   [Error_Code.LIMIT]: "limit",
   [Error_Code.INTERNAL]: "internal",
+  [Error_Code.CONFLICT]: "conflict",
+  [Error_Code.LOCKED]: "locked",
 } as const;
 
 /**

@@ -1,4 +1,12 @@
+import type { Clients } from "./gen/colla/v1/access_pb.js";
+import type { Desk } from "./gen/colla/v1/desk_pb.js";
+import type { Displays } from "./gen/colla/v1/display_pb.js";
+import type { LogState } from "./gen/colla/v1/history_pb.js";
+import type { Library } from "./gen/colla/v1/library_pb.js";
+import type { Outputs } from "./gen/colla/v1/output_pb.js";
+import type { Overview } from "./gen/colla/v1/overview_pb.js";
 import type { Record as TraceRecord, Value } from "./gen/colla/v1/record_pb.js";
+import type { Scenarios } from "./gen/colla/v1/scenario_pb.js";
 import type { Score } from "./gen/colla/v1/score_pb.js";
 import {
   Topic,
@@ -26,7 +34,18 @@ export interface Topics {
   meters: Meters;
   trace: TraceRecord;
   messages: Message;
+  scenarios: Scenarios;
+  desk: Desk;
+  library: Library;
+  displays: Displays;
+  clients: Clients;
+  outputs: Outputs;
+  log: LogState;
+  overview: Overview;
 }
+
+/** The topics that send their whole state, under their own name in snapshots and updates. */
+const STATES = ["status", "position", "meters", "scenarios", "desk", "library", "displays", "clients", "outputs", "log", "overview"] as const;
 
 /** Records or messages that will never arrive. After a restart of the server their count is unknown. */
 export interface Gap {
@@ -77,6 +96,14 @@ export class Subscriptions {
     meters: new Channel(Topic.METERS, true),
     trace: new Channel(Topic.TRACE),
     messages: new Channel(Topic.MESSAGES),
+    scenarios: new Channel(Topic.SCENARIOS, true),
+    desk: new Channel(Topic.DESK, true),
+    library: new Channel(Topic.LIBRARY, true),
+    displays: new Channel(Topic.DISPLAYS, true),
+    clients: new Channel(Topic.CLIENTS, true),
+    outputs: new Channel(Topic.OUTPUTS, true),
+    log: new Channel(Topic.LOG, true),
+    overview: new Channel(Topic.OVERVIEW, true),
   };
   readonly #variables = new Map<string, Channel<Variable>>();
   readonly #subscribe: (wanted: Wanted) => void;
@@ -127,7 +154,7 @@ export class Subscriptions {
   }
 
   takeSnapshot(snapshot: Snapshot): void {
-    const { status, score, position, meters, trace, messages } = this.#topics;
+    const { score, trace, messages } = this.#topics;
     const restarted = this.#restarted;
     const seen = { trace: trace.number, messages: messages.number };
     this.#restarted = this.#awaitingSnapshot = false;
@@ -141,9 +168,7 @@ export class Subscriptions {
 
     // A score is costly to lay out, and every change of watchers brings it again.
     if (restarted || snapshot.score?.revision !== score.latest?.revision) score.set(snapshot.score);
-    status.set(snapshot.status);
-    position.set(snapshot.position);
-    meters.set(snapshot.meters);
+    for (const name of STATES) this.#set(name, snapshot[name]);
     for (const variable of snapshot.variables) this.#variables.get(variable.name)?.set(variable);
 
     this.#mend("messages", seen.messages, 0, restarted);
@@ -162,21 +187,21 @@ export class Subscriptions {
 
     const topics = this.#topics;
     switch (body.case) {
-      case "status":
-        return topics.status.set(body.value);
-      case "score":
-        return topics.score.set(body.value);
-      case "position":
-        return topics.position.set(body.value);
-      case "meters":
-        return topics.meters.set(body.value);
+      case undefined:
+        return;
       case "variable":
         return this.#variables.get(body.value.name)?.set(body.value);
       case "record":
         return topics.trace.listeners.emit(body.value);
       case "message":
         return topics.messages.listeners.emit({ to: body.value.to, args: body.value.args.map(toPlain) });
+      default:
+        return this.#set(body.case, body.value);
     }
+  }
+
+  #set<Name extends keyof Topics>(name: Name, state: Topics[Name] | undefined): void {
+    this.#topics[name].set(state);
   }
 
   /** Reports what a stream has lost for good. Returns how many of the snapshot's `kept` items are new. */

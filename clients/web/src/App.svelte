@@ -1,11 +1,26 @@
-<!-- What every view shares: the title, the offline banner and the notice of a refused command. -->
+<!-- Picks the view, and holds what all views share: the title, the offline banner and the notice. -->
 <script lang="ts">
   import { Client } from "@colla/client";
-  import Dashboard from "./dashboard/Dashboard.svelte";
+  import type { Component } from "svelte";
+  import Page from "./shell/Page.svelte";
+  import { routeOf } from "./shell/route";
   import { Session } from "./state/session.svelte";
   import Icon from "./widgets/Icon.svelte";
 
-  const session = Session.open(new Client(location.origin, { name: "dashboard" }));
+  // Each view is fetched when it is opened, so that a display never loads the editor.
+  const VIEWS: Partial<Record<string, () => Promise<{ default: Component }>>> = {
+    dashboard: () => import("./dashboard/Dashboard.svelte"),
+  };
+
+  const route = routeOf(location);
+  const session = Session.open(
+    new Client(location.origin, {
+      name: route.view === "home" ? "dashboard" : route.view,
+      ...(route.view === "display" && { display: route.name, server: route.server }),
+    }),
+  );
+  const view = $derived(route.view !== "home" ? route.view : session.hub ? "overview" : "dashboard");
+  const load = $derived(VIEWS[view]);
   const offline = $derived(session.connection.state === "offline");
   const title = $derived([offline && "Offline", session.title, "Colla"].filter(Boolean).join(" · "));
 </script>
@@ -18,7 +33,13 @@
       <strong>Offline.</strong> Reconnecting to the server. What you see is not live, and nothing is sent.
     </p>
   {/if}
-  <Dashboard />
+  {#if !load}
+    <Page title="There is no such page"><a href="/">Open the dashboard</a></Page>
+  {:else if session.server}
+    {#await load() then { default: View }}
+      <View />
+    {/await}
+  {/if}
 </div>
 
 {#if session.notice}

@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { dirname, join } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
 import { Client } from "@colla/client";
@@ -13,7 +13,8 @@ export const inRepository = (path) => fileURLToPath(new URL(`../../../${path}`, 
 
 const program = process.env.COLLA_PROGRAM ?? inRepository("build/colla");
 // A program built with COLLA_WEB=OFF has no dashboard of its own.
-const webFlags = process.env.COLLA_WEB === "OFF" ? ["--web-dir", inRepository("clients/web/dist")] : [];
+const webFolder = process.env.COLLA_WEB_DIR ?? (process.env.COLLA_WEB === "OFF" && inRepository("clients/web/dist"));
+const webFlags = webFolder ? ["--web-dir", resolve(webFolder)] : [];
 
 /** `colla serve` on a free loopback port, with a folder of its own. Both end with the test. */
 export class RealServer {

@@ -1,4 +1,4 @@
-import { TransportState, type Client, type ConnectionState, type Position, type Status } from "@colla/client";
+import { Role, TransportState, type Client, type ConnectionState, type Desk, type Position, type ServerHello, type Status } from "@colla/client";
 import { getContext, setContext } from "svelte";
 import { Timeline } from "../score/timeline";
 import { baseName, sentence } from "../text/format";
@@ -9,6 +9,9 @@ const NOTICE_TIME = 12_000;
 /** The server's state as every view needs it, made reactive. A view watches further topics itself. */
 export class Session {
   connection: ConnectionState = $state.raw({ state: "connecting" });
+  /** The last server to answer. It stays while offline. */
+  server: ServerHello | undefined = $state.raw();
+  desk: Desk | undefined = $state.raw();
   status: Status | undefined = $state.raw();
   position: Position | undefined = $state.raw();
   /** Undefined until a score is loaded. */
@@ -16,6 +19,14 @@ export class Session {
   notice: string = $state("");
 
   readonly online: boolean = $derived(this.connection.state === "online");
+  readonly hub: boolean = $derived(this.server?.hub ?? false);
+  /** A server that names no role restricts nobody. */
+  readonly role: Role = $derived(this.server ? this.server.role || Role.AUTHOR : Role.VIEWER);
+  readonly locked: boolean = $derived(this.desk?.locked ?? false);
+  /** Whether the transport, the switches and the variables can be used now. */
+  readonly canOperate: boolean = $derived(this.online && this.role >= Role.OPERATOR);
+  /** Whether loading, editing, evaluating and routing can be used now. */
+  readonly canAuthor: boolean = $derived(this.online && this.role >= Role.AUTHOR && !this.locked);
   readonly transport: TransportState = $derived(this.status?.transport ?? TransportState.STOPPED);
   readonly title: string = $derived(baseName(this.timeline?.score.name ?? ""));
   readonly client: Client;
@@ -23,7 +34,11 @@ export class Session {
 
   constructor(client: Client) {
     this.client = client;
-    client.watchConnection((connection) => (this.connection = connection));
+    client.watchConnection((connection) => {
+      this.connection = connection;
+      if (connection.state === "online") this.server = connection.server;
+    });
+    client.watch("desk", (desk) => (this.desk = desk));
     client.watch("status", (status) => (this.status = status));
     client.watch("position", (position) => (this.position = position));
     client.watch("score", (score) => (this.timeline = score.name ? new Timeline(score) : undefined));
