@@ -5,11 +5,12 @@ import type { Access } from "./gen/colla/v1/access_pb.js";
 import type { Analysis } from "./gen/colla/v1/analysis_pb.js";
 import { Transport_Action as Action, type Response } from "./gen/colla/v1/api_pb.js";
 import type { Display_Shows } from "./gen/colla/v1/display_pb.js";
-import type { Performances } from "./gen/colla/v1/history_pb.js";
+import { ExportPerformance_Format as Format, type Performance, type Performances } from "./gen/colla/v1/history_pb.js";
 import type { Notation, Parts } from "./gen/colla/v1/import_pb.js";
 import { InputSchema, type Devices } from "./gen/colla/v1/input_pb.js";
 import type { Library_Entry, Piece } from "./gen/colla/v1/library_pb.js";
 import type { Outputs } from "./gen/colla/v1/output_pb.js";
+import type { Record as TraceRecord } from "./gen/colla/v1/record_pb.js";
 import type { Scenario } from "./gen/colla/v1/scenario_pb.js";
 import type { Diagnostic, Functions_Entry, Score } from "./gen/colla/v1/score_pb.js";
 import type { Status } from "./gen/colla/v1/state_pb.js";
@@ -241,8 +242,48 @@ export abstract class Requests {
     await this.request("assignDisplay", { name });
   }
 
+  /** One page, newest first. Pass its `next` as the `cursor` of the following one. */
   async listPerformances(query: Fields<"listPerformances"> = {}): Promise<Performances> {
     return resultOf(await this.request("listPerformances", query), "performances");
+  }
+
+  /** A performance's summary, score, tempo curve and missed events. "last" is an id too. */
+  async getPerformance(id: string): Promise<Performance> {
+    return resultOf(await this.request("getPerformance", { id }), "performance");
+  }
+
+  /** Its records from `from` seconds on. Each page is fetched when the one before has been read. */
+  async *readPerformance(id: string, from = 0): AsyncGenerator<TraceRecord, void> {
+    let cursor = "";
+    do {
+      const page = resultOf(await this.request("readPerformance", { id, from, cursor }), "performancePage");
+      yield* page.records;
+      cursor = page.next;
+    } while (cursor);
+  }
+
+  /** What `colla log export` prints, in chunks of whole lines. */
+  async *exportPerformance(id: string, as: "json" | "csv" = "json"): AsyncGenerator<string, void> {
+    const format = as === "csv" ? Format.CSV : Format.JSON;
+    let cursor = "";
+    do {
+      const chunk = resultOf(await this.request("exportPerformance", { id, format, cursor }), "exportChunk");
+      yield chunk.text;
+      cursor = chunk.next;
+    } while (cursor);
+  }
+
+  async deletePerformance(id: string): Promise<void> {
+    await this.request("deletePerformance", { id });
+  }
+
+  /** Takes up the offer, in the topic "log", to go on after a crash. */
+  async resumePerformance(): Promise<void> {
+    await this.request("resumePerformance", {});
+  }
+
+  async declineResume(): Promise<void> {
+    await this.request("resumePerformance", { decline: true });
   }
 
   async getAccess(): Promise<Access> {
