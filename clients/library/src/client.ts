@@ -1,5 +1,11 @@
 import { beatAt } from "./clock.js";
-import { Connection, type ConnectionState, type RequestBody, type SocketConstructor } from "./connection.js";
+import {
+  Connection,
+  type ConnectionState,
+  type RequestBody,
+  type RequestName,
+  type SocketConstructor,
+} from "./connection.js";
 import { CollaError } from "./errors.js";
 import type { Response } from "./gen/colla/v1/api_pb.js";
 import type { Value } from "./gen/colla/v1/record_pb.js";
@@ -148,7 +154,12 @@ export class Client extends Requests {
     return { beat, tempo: position.tempo, event: position.event };
   }
 
-  override request<Name extends RequestBody["case"]>(
+  /** One chunk for the `stream` input, unanswered. False if it was dropped: offline, or the link is behind. */
+  sendAudio(sequence: number, samples: ArrayLike<number>): boolean {
+    return this.#connection.post({ case: "audio", value: { sequence, samples: Array.from(samples) } });
+  }
+
+  override request<Name extends RequestName>(
     name: Name,
     fields: Fields<Name>,
     options: { timeout?: number } = {},
@@ -182,4 +193,3 @@ function socketUrl(address: string | URL, server: string | undefined): string {
   url.hash = "";
   return url.href;
 }
-

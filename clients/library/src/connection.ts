@@ -22,6 +22,9 @@ const HEARTBEAT = 1000;
 const SILENT_BEATS = 5;
 // Probes sent back to back on a new connection, so that animation is in step from the start.
 const FIRST_PROBES = 4;
+// Bytes waiting in the socket past which audio is dropped: a third of a second at 48 kHz. More rides
+// out a stall; less keeps what the listener hears fresh.
+const MOST_UNSENT = 64_000;
 
 /** What the library needs of a WebSocket. The browser's and the `ws` package's both fit. */
 export interface Socket {
@@ -44,6 +47,8 @@ export type RequestBody = Exclude<
   NonNullable<MessageInitShape<typeof RequestSchema>["body"]>,
   { case: undefined }
 >;
+
+export type RequestName = RequestBody["case"];
 
 export interface ConnectionSettings {
   url: string;
@@ -90,6 +95,14 @@ export class Connection {
   request(body: RequestBody, timeout: number = this.#settings.timeout): Promise<Response> {
     if (this.#state.state === "online") return this.#send(body, timeout);
     return Promise.reject(new CollaError("offline", "not connected to the server, so nothing was sent"));
+  }
+
+  /** Sends a request that has no id and expects no answer. Says whether it went. */
+  post(body: RequestBody): boolean {
+    const socket = this.#socket;
+    if (this.#state.state !== "online" || !socket || socket.bufferedAmount > MOST_UNSENT) return false;
+    socket.send(encode(0, body));
+    return true;
   }
 
   /** Gives up the present socket, and tries again shortly. */

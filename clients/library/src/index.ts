@@ -1,5 +1,5 @@
 export { Client, type ClientOptions, type Playhead } from "./client.js";
-export type { ConnectionState, Socket, SocketConstructor } from "./connection.js";
+export type { ConnectionState, RequestName, Socket, SocketConstructor } from "./connection.js";
 export { CollaError, type ErrorCode } from "./errors.js";
 export type { Unwatch } from "./listeners.js";
 export type { Fields, Jump, Roles, ScoreFile, Step } from "./requests.js";

@@ -1,11 +1,15 @@
 import type { MessageInitShape } from "@bufbuild/protobuf";
-import type { RequestBody } from "./connection.js";
+import type { RequestBody, RequestName } from "./connection.js";
 import { CollaError } from "./errors.js";
 import type { Access } from "./gen/colla/v1/access_pb.js";
 import type { Analysis } from "./gen/colla/v1/analysis_pb.js";
 import { Transport_Action as Action, type Response } from "./gen/colla/v1/api_pb.js";
 import type { Display_Shows } from "./gen/colla/v1/display_pb.js";
-import { ExportPerformance_Format as Format, type Performance, type Performances } from "./gen/colla/v1/history_pb.js";
+import {
+  ExportPerformance_Format as Format,
+  type Performance,
+  type Performances,
+} from "./gen/colla/v1/history_pb.js";
 import type { Notation, Parts } from "./gen/colla/v1/import_pb.js";
 import { InputSchema, type Devices } from "./gen/colla/v1/input_pb.js";
 import type { Library_Entry, Piece } from "./gen/colla/v1/library_pb.js";
@@ -43,7 +47,7 @@ export type Jump = keyof typeof jumps;
 type ValueOf<Union, Case> = Union extends { case: Case; value: infer Fields } ? Fields : never;
 type InputKind = Exclude<NonNullable<MessageInitShape<typeof InputSchema>["kind"]>, { case: undefined }>;
 /** The fields of a request. Any may be left out. */
-export type Fields<Name extends RequestBody["case"]> = ValueOf<RequestBody, Name>;
+export type Fields<Name extends RequestName> = ValueOf<RequestBody, Name>;
 /** Which parts of a MusicXML or MIDI file are followed and which accompany, by name or number. */
 export type Roles = { follow?: string[]; accompany?: string[] };
 type Result = Response["result"];
@@ -57,7 +61,7 @@ export interface ScoreFile {
 /** The protocol's requests as typed calls. Each rejects with a CollaError. */
 export abstract class Requests {
   /** Any request of the protocol, by its name in api.proto. */
-  abstract request<Name extends RequestBody["case"]>(
+  abstract request<Name extends RequestName>(
     name: Name,
     fields: Fields<Name>,
     options?: { timeout?: number },
@@ -69,7 +73,11 @@ export abstract class Requests {
   }
 
   /** Returns errors and warnings alike, and changes nothing. */
-  async checkScore(main: ScoreFile | string, inserts: ScoreFile[] = [], parts?: Roles): Promise<Diagnostic[]> {
+  async checkScore(
+    main: ScoreFile | string,
+    inserts: ScoreFile[] = [],
+    parts?: Roles,
+  ): Promise<Diagnostic[]> {
     return (await this.request("checkScore", scoreSource(main, inserts, parts))).diagnostics;
   }
 
@@ -191,7 +199,11 @@ export abstract class Requests {
     inserts: ScoreFile[] = [],
     { name, parts, replace }: { name?: string; parts?: Roles; replace?: boolean } = {},
   ): Promise<{ piece: Piece; diagnostics: Diagnostic[] }> {
-    const response = await this.request("addPiece", { name, replace, source: scoreSource(main, inserts, parts) });
+    const response = await this.request("addPiece", {
+      name,
+      replace,
+      source: scoreSource(main, inserts, parts),
+    });
     return { piece: resultOf(response, "piece"), diagnostics: response.diagnostics };
   }
 

@@ -45,7 +45,19 @@ export interface Topics {
 }
 
 /** The topics that send their whole state, under their own name in snapshots and updates. */
-const STATES = ["status", "position", "meters", "scenarios", "desk", "library", "displays", "clients", "outputs", "log", "overview"] as const;
+const STATES = [
+  "status",
+  "position",
+  "meters",
+  "scenarios",
+  "desk",
+  "library",
+  "displays",
+  "clients",
+  "outputs",
+  "log",
+  "overview",
+] as const;
 
 /** Records or messages that will never arrive. After a restart of the server their count is unknown. */
 export interface Gap {

@@ -22,10 +22,10 @@ function findChromium() {
 }
 
 /** Starts one browser for a test file. Returns a function that opens the dashboard of a server. */
-export function useBrowser() {
+export function useBrowser(extraFlags = []) {
   let browser;
   beforeAll(async () => {
-    browser = await chromium.launch({ executablePath: findChromium(), args: FLAGS });
+    browser = await chromium.launch({ executablePath: findChromium(), args: [...FLAGS, ...extraFlags] });
   });
   afterAll(() => browser?.close());
 
@@ -40,7 +40,11 @@ export function useBrowser() {
     );
     page.on(
       "request",
-      (request) => request.url().startsWith(server.url) || faults.push(`fetched ${request.url()}`),
+      (request) =>
+        request
+          .url()
+          .replace(/^blob:/, "")
+          .startsWith(server.url) || faults.push(`fetched ${request.url()}`),
     );
     onTestFinished(async () => {
       await page.close();

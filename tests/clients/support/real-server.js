@@ -13,7 +13,8 @@ export const inRepository = (path) => fileURLToPath(new URL(`../../../${path}`, 
 
 const program = process.env.COLLA_PROGRAM ?? inRepository("build/colla");
 // A program built with COLLA_WEB=OFF has no dashboard of its own.
-const webFolder = process.env.COLLA_WEB_DIR ?? (process.env.COLLA_WEB === "OFF" && inRepository("clients/web/dist"));
+const webFolder =
+  process.env.COLLA_WEB_DIR ?? (process.env.COLLA_WEB === "OFF" && inRepository("clients/web/dist"));
 const webFlags = webFolder ? ["--web-dir", resolve(webFolder)] : [];
 
 /** `colla serve` on a free loopback port, with a folder of its own. Both end with the test. */

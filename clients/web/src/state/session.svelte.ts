@@ -1,5 +1,16 @@
-import { Role, TransportState, type Client, type ConnectionState, type Desk, type Position, type ServerHello, type Status } from "@colla/client";
+import {
+  Role,
+  TransportState,
+  type Client,
+  type ConnectionState,
+  type Desk,
+  type Position,
+  type RequestName,
+  type ServerHello,
+  type Status,
+} from "@colla/client";
 import { getContext, setContext } from "svelte";
+import { lockRefuses, roleFor, roleNames } from "../access/roles";
 import { Timeline } from "../score/timeline";
 import { baseName, sentence } from "../text/format";
 
@@ -23,10 +34,6 @@ export class Session {
   /** A server that names no role restricts nobody. */
   readonly role: Role = $derived(this.server ? this.server.role || Role.AUTHOR : Role.VIEWER);
   readonly locked: boolean = $derived(this.desk?.locked ?? false);
-  /** Whether the transport, the switches and the variables can be used now. */
-  readonly canOperate: boolean = $derived(this.online && this.role >= Role.OPERATOR);
-  /** Whether loading, editing, evaluating and routing can be used now. */
-  readonly canAuthor: boolean = $derived(this.online && this.role >= Role.AUTHOR && !this.locked);
   readonly transport: TransportState = $derived(this.status?.transport ?? TransportState.STOPPED);
   readonly title: string = $derived(baseName(this.timeline?.score.name ?? ""));
   readonly client: Client;
@@ -52,6 +59,13 @@ export class Session {
 
   static current(): Session {
     return getContext(Session);
+  }
+
+  /** Why a control for this request is of no use now; empty when it is. The server has the last word. */
+  refusal(request: RequestName): string {
+    if (!this.online) return "Offline";
+    if (this.role < roleFor(request)) return `Only for an ${roleNames[roleFor(request)].toLowerCase()}`;
+    return this.locked && lockRefuses(request) ? "The concert lock is on" : "";
   }
 
   /** Shows why something failed. An empty text clears the notice. */
