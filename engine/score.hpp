@@ -24,11 +24,18 @@ struct PitchGroup {
 
 // An action as a timeline draws it.
 struct ActionOutline {
+  // The breakpoints of one of a curve's variables.
+  struct Line {
+    std::vector<double> beats;   // from the action's own start, at the written tempo
+    std::vector<double> values;  // empty when any is computed
+  };
+
   std::string kind;  // "message", "group", "loop", "curve", "whenever", ...
   std::string name;  // the receiver, the label or the variable
   Place place;
   std::optional<Beats> offset;  // from its event, at the written tempo; unset when it is computed
   std::vector<ActionOutline> children;
+  std::vector<Line> lines{};
 };
 
 struct Event {

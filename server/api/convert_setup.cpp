@@ -29,6 +29,11 @@ void fillActions(List<v1::Action>* out, const std::vector<engine::ActionOutline>
     body.set_name(validText(action.name));
     fillPlace(body.mutable_place(), action.place);
     if (action.offset) body.set_offset(action.offset->count);
+    for (const engine::ActionOutline::Line& line : action.lines) {
+      v1::Action::Line& points = *body.add_lines();
+      points.mutable_beats()->Add(line.beats.begin(), line.beats.end());
+      points.mutable_values()->Add(line.values.begin(), line.values.end());
+    }
     fillActions(body.mutable_children(), action.children, depth + 1);
   }
 }

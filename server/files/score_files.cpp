@@ -68,6 +68,12 @@ ScoreFiles ScoreFiles::withDraft(const std::string& name, std::string bytes) con
   return files;
 }
 
+ScoreFiles ScoreFiles::editedByClient() const {
+  ScoreFiles files = *this;
+  files.editedByClient_ = true;
+  return files;
+}
+
 engine::Loaded ScoreFiles::load() const {
   return engine::loadScore(score_, [this](const std::string& path) { return source(path); });
 }

@@ -29,8 +29,15 @@ class ScoreFiles {
   const std::string& main() const { return score_; }
   const engine::ImportOptions& importOptions() const { return import_; }
   bool isUploaded() const { return upload_.has_value(); }
-  // The bytes of one of engine::Score::files, as the compiler is given them.
+  // Whether a client wrote any of it.
+  bool fromNetwork() const { return isUploaded() || editedByClient_; }
+  ScoreFiles editedByClient() const;
+  // The bytes of one of engine::Score::files, as they were saved.
   engine::FileContent source(const std::string& name) const;
+  // The same as the text that places refer to: decoded, and imported if it is MusicXML or MIDI.
+  engine::FileContent text(const std::string& name) const;
+  // Partwise MusicXML for a score that came from these files.
+  engine::FileContent notation(const engine::Score& score) const;
   // The same, but with `bytes` as the source `name`.
   ScoreFiles withDraft(const std::string& name, std::string bytes) const;
 
@@ -64,6 +71,7 @@ class ScoreFiles {
   engine::ImportOptions import_;
   std::optional<Upload> upload_;
   Upload drafts_;
+  bool editedByClient_ = false;
   std::filesystem::path state_;                 // the real path of the one subfolder that is out of bounds
   std::vector<std::filesystem::path> folders_;  // real paths; new files go in the first
 };
