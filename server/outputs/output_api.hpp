@@ -16,6 +16,9 @@ class OutputApi {
   OutputApi(net::Front& front, Services& services);
   ~OutputApi();
 
+  // Waits a few seconds at most for the outputs of the score that is loaded, so that a run may start.
+  void awaitOpening() {}
+
   // After the services have stopped, and before the front closes.
   void stop();
 

@@ -22,7 +22,5 @@ void Outputs::take(const engine::Record& record) {
 }
 
 void Outputs::load(const std::shared_ptr<const engine::Score>& /*score*/) {}
-void Outputs::flush() {}
-Seconds Outputs::lead() const { return {}; }
 
 }  // namespace colla::server

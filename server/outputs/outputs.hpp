@@ -1,7 +1,7 @@
 // Where the score's plain messages go. It lives on the engine's strand.
 #pragma once
 
-#include "engine/record.hpp"
+#include "engine/engine.hpp"
 #include "engine/score.hpp"
 #include "server/osc/sender.hpp"
 
@@ -18,9 +18,10 @@ class Outputs {
   // After the ScoreChange record that announces it.
   void load(const std::shared_ptr<const engine::Score>& score);
   // After each call of the engine.
-  void flush();
-  // How much earlier than it was heard the engine is told that an event began.
-  Seconds lead() const;
+  void flush() {}
+  void flush(const engine::Engine& /*engine*/, Seconds /*now*/) {}
+  // For Detection::lead, of an event that began `age` ago.
+  Seconds lead(Seconds /*age*/ = {}) const { return {}; }
 
  private:
   Services& services_;
