@@ -35,7 +35,7 @@
   {#if loader.report}<LoadReport {loader} report={loader.report} />{/if}
   <div class="stage">
     {#if session.timeline}
-      <PianoRoll timeline={session.timeline} missed={missed.indices} />
+      <PianoRoll timeline={session.timeline} beatAt={(now) => session.client.position(now)?.beat ?? 0} current={session.position?.event} missed={missed.indices} />
     {:else if session.status}
       <Welcome {loader} />
     {/if}

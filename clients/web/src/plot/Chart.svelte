@@ -3,9 +3,19 @@
 
   const COLOURS = ["cue", "good", "now", "focus", "bad", "text"];
 
-  const { chart }: { chart: Chart } = $props();
-  const colour = (index: number): string => `var(--${COLOURS[index % COLOURS.length]})`;
-  const tick = (value: number): number => Number(value.toPrecision(4));
+  interface Props {
+    chart: Chart;
+    /** An x to mark. */
+    cursor?: number;
+    xText?: (x: number) => string;
+    /** Names of theme.css's colours, one for each line. */
+    colours?: string[];
+  }
+  const tick = (value: number): string => String(Number(value.toPrecision(4)));
+  const { chart, cursor, xText = tick, colours = COLOURS }: Props = $props();
+
+  const colour = (index: number): string => `var(--${colours[index % colours.length]})`;
+  const cursorAt = $derived((100 * ((cursor ?? NaN) - chart.x.low)) / (chart.x.high - chart.x.low));
 </script>
 
 <figure>
@@ -20,15 +30,16 @@
     {#each chart.lines as { path }, index (index)}
       <path d={path} style:stroke={colour(index)} />
     {/each}
+    {#if cursorAt >= 0 && cursorAt <= 100}<path class="cursor" d="M{cursorAt},0v100" />{/if}
   </svg>
-  <div class="axis x"><span>{tick(chart.x.low)}</span><span>{tick(chart.x.high)}</span></div>
+  <div class="axis x"><span>{xText(chart.x.low)}</span><span>{xText(chart.x.high)}</span></div>
 </figure>
 
 <style>
   figure {
     display: grid;
     flex: 1 0 8rem;
-    grid-template: auto minmax(5rem, 1fr) auto / auto minmax(0, 1fr);
+    grid-template: auto minmax(var(--chart-height, 5rem), 1fr) auto / auto minmax(0, 1fr);
     gap: 0.25rem 0.5rem;
   }
   figcaption {
@@ -55,6 +66,9 @@
     stroke-linejoin: round;
     vector-effect: non-scaling-stroke;
   }
+  .cursor {
+    stroke: var(--now);
+  }
   .axis {
     display: flex;
     justify-content: space-between;
@@ -63,6 +77,8 @@
   }
   .y {
     flex-direction: column;
+    min-width: 3ch;
+    line-height: 1;
     text-align: right;
   }
   .x {

@@ -1,5 +1,3 @@
-import type { Plot } from "@colla/client";
-
 // Points drawn of one series. More than a panel has pixels add nothing.
 const MOST_POINTS = 1000;
 
@@ -16,15 +14,22 @@ export interface Chart {
   lines: { name: string; path: string }[];
 }
 
+export interface Series {
+  name: string;
+  x: readonly number[];
+  y: readonly number[];
+}
+
 type Point = [number, number];
 
-export function chartOf({ title, series }: Plot): Chart {
+/** The vertical axis spans `least` too, so that a steady value does not fill it with noise. */
+export function chartOf({ title, series }: { title: string; series: Series[] }, least?: Range): Chart {
   const curves = series.map(({ name, x, y }) => {
     const points = y.map((value, index): Point => [x[index] ?? index, value]);
     return { name, points: points.filter((point) => point.every(Number.isFinite)) };
   });
   const all = curves.flatMap(({ points }) => points);
-  const [x, y] = [rangeOf(all, 0), rangeOf(all, 1)];
+  const [x, y] = [rangeOf(all, 0), rangeOf(all, 1, least)];
   const percent = (value: number, { low, high }: Range): number =>
     high > low ? (100 * (value - low)) / (high - low) : 50;
   const lines = curves.map(({ name, points }) => {
@@ -37,11 +42,11 @@ export function chartOf({ title, series }: Plot): Chart {
   return { title, x, y, lines };
 }
 
-function rangeOf(points: Point[], axis: 0 | 1): Range {
+function rangeOf(points: Point[], axis: 0 | 1, least?: Range): Range {
   const first = points[0]?.[axis] ?? 0;
   return {
-    low: points.reduce((low, point) => Math.min(low, point[axis]), first),
-    high: points.reduce((high, point) => Math.max(high, point[axis]), first),
+    low: points.reduce((low, point) => Math.min(low, point[axis]), least?.low ?? first),
+    high: points.reduce((high, point) => Math.max(high, point[axis]), least?.high ?? first),
   };
 }
 

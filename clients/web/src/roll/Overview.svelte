@@ -48,8 +48,7 @@
 <style>
   .overview {
     position: relative;
-    flex: 1;
-    min-width: 0;
+    flex: 1 0 7rem;
     height: var(--control);
     border-radius: 0.3rem;
   }

@@ -9,6 +9,11 @@ export class Camera {
   #beat = 0;
   #time = -Infinity;
 
+  /** Goes there at once, as under a hand. */
+  cut(beat: number): number {
+    return (this.#beat = beat);
+  }
+
   follow(target: number, now: number, beatsInView: number): number {
     const distance = target - this.#beat;
     const cut = Math.abs(distance) > beatsInView || Math.abs(distance) < AT_REST;

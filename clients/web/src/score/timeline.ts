@@ -1,9 +1,10 @@
 import type { Action, Score, ScoreEvent } from "@colla/client";
+import { countWhile } from "./search";
 
 // Semitones that the roll spans at least, so that a narrow melody does not get giant notes.
 const NARROWEST_RANGE = 18;
 // Beats. Sums of written durations differ from the position by rounding.
-const SAME_BEAT = 1e-6;
+export const SAME_BEAT = 1e-6;
 
 // Kinds of action that nobody in the hall waits for.
 const HOUSEKEEPING = new Set(["assignment", "abort", "other"]);
@@ -13,18 +14,21 @@ export interface Mark {
   name: string;
 }
 
-/** How many leading items satisfy `before`, in a list where all that do come first. */
-function countWhile<Item>(items: readonly Item[], before: (item: Item) => boolean): number {
-  let [low, high] = [0, items.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (before(items[middle] as Item)) low = middle + 1;
-    else high = middle;
-  }
-  return low;
+export type Bar = Score["bars"][number];
+
+/** A beat as a conductor counts it. */
+export interface BarPlace {
+  bar: Bar;
+  /** In Score.bars. */
+  index: number;
+  /** From 1 to `counts`. A pickup counts up to the end of a full bar. */
+  count: number;
+  counts: number;
+  /** How much of the count has passed, 0 to 1. */
+  phase: number;
 }
 
-export function marksBetween(marks: readonly Mark[], from: number, to: number): Mark[] {
+export function marksBetween<Item extends { beat: number }>(marks: readonly Item[], from: number, to: number): Item[] {
   return marks.slice(
     countWhile(marks, ({ beat }) => beat < from),
     countWhile(marks, ({ beat }) => beat <= to),
@@ -78,6 +82,34 @@ export class Timeline {
     return index === undefined ? undefined : this.score.events[index];
   }
 
+  /** The event that sounds at a beat, and the first of those that share its own. */
+  eventAt(beat: number): ScoreEvent | undefined {
+    const { events } = this.score;
+    const start = events[countWhile(events, (event) => event.beat <= beat + SAME_BEAT) - 1]?.beat ?? 0;
+    return events[countWhile(events, (event) => event.beat < start - SAME_BEAT)];
+  }
+
+  /** Undefined when the score marks no bars. Outside them it is the nearest place inside. */
+  barAt(beat: number): BarPlace | undefined {
+    const { bars } = this.score;
+    const index = Math.max(0, countWhile(bars, (bar) => bar.beat <= beat + SAME_BEAT) - 1);
+    const bar = bars[index];
+    if (!bar) return undefined;
+    const unit = bar.unit > 0 ? bar.unit : 1;
+    const next = bars[index + 1];
+    const isPickup = index === 0 && next?.unit === bar.unit && bar.duration < next.duration;
+    const length = isPickup ? next.duration : bar.duration;
+    const counts = Math.max(1, Math.ceil(length / unit - SAME_BEAT));
+    const passed = (length - bar.duration + Math.max(0, beat - bar.beat)) / unit;
+    const whole = Math.min(counts - 1, Math.floor(passed + SAME_BEAT));
+    return { bar, index, count: whole + 1, counts, phase: Math.min(1, Math.max(0, passed - whole)) };
+  }
+
+  /** The first bar that is printed with this number. */
+  barNamed(name: string): Bar | undefined {
+    return this.score.bars.find((bar) => bar.name === name);
+  }
+
   /** The last label at or before a beat, and the one after it. */
   labelsAround(beat: number): [Mark | undefined, Mark | undefined] {
     const count = countWhile(this.labels, (label) => label.beat <= beat + SAME_BEAT);
@@ -103,6 +135,7 @@ export class Timeline {
   }
 }
 
-function nameOf({ name, kind, children }: Action): string {
+/** An action with no name of its own goes by its first child's. */
+export function nameOf({ name, kind, children }: Action): string {
   return name || (children[0] ? nameOf(children[0]) : kind);
 }
