@@ -17,9 +17,9 @@
     if (!online || !timeline?.score.hasNotation || fetchedFor === timeline) return;
     fetchedFor = timeline;
     musicxml = fault = "";
-    client.request("getNotation", {}).then(
-      ({ result }) => {
-        if (fetchedFor === timeline && result.case === "notation") musicxml = result.value.musicxml;
+    client.getNotation().then(
+      (notation) => {
+        if (fetchedFor === timeline) musicxml = notation.musicxml;
       },
       (error: Error) => {
         if (fetchedFor !== timeline) return;

@@ -1,4 +1,4 @@
-import type { Action, Score, ScoreEvent } from "@colla/client";
+import type { Action, Bar, Score, ScoreEvent } from "@colla/client";
 import { countWhile } from "./search";
 
 // Semitones that the roll spans at least, so that a narrow melody does not get giant notes.
@@ -13,8 +13,6 @@ export interface Mark {
   beat: number;
   name: string;
 }
-
-export type Bar = Score["bars"][number];
 
 /** A beat as a conductor counts it. */
 export interface BarPlace {
@@ -42,7 +40,7 @@ export class Timeline {
   /** The MIDI notes at the roll's edges. */
   readonly lowest: number;
   readonly highest: number;
-  /** One for each labelled event. */
+  /** One for each labelled event, but for labels such as `bar12`, which the bars stand for. */
   readonly labels: Mark[] = [];
   /** The actions written directly under an event. */
   readonly cues: Mark[] = [];
@@ -56,7 +54,8 @@ export class Timeline {
         low = Math.min(low, cents / 100);
         high = Math.max(high, cents / 100);
       }
-      if (event.labels.length > 0) this.labels.push({ beat: event.beat, name: event.labels.join(" · ") });
+      const names = event.labels.filter((label) => !this.#onlyNamesBar(label, event.beat));
+      if (names.length > 0) this.labels.push({ beat: event.beat, name: names.join(" · ") });
       this.#addCues(this.cues, event.actions, event.beat, event.beat);
     }
     for (const marks of [this.cues, this.innerCues]) marks.sort((a, b) => a.beat - b.beat);
@@ -122,6 +121,11 @@ export class Timeline {
     const waiting = awaited !== undefined && Math.abs(awaited.beat - beat) < SAME_BEAT;
     const passed = beat + (waiting ? -SAME_BEAT : SAME_BEAT);
     return this.cues[countWhile(this.cues, (cue) => cue.beat < passed)];
+  }
+
+  #onlyNamesBar(label: string, beat: number): boolean {
+    const bar = this.barAt(beat)?.bar;
+    return bar !== undefined && label.replace(/_\d+$/, "") === `bar${bar.name}`;
   }
 
   #addCues(marks: Mark[], actions: Action[], eventBeat: number, earliest: number): void {
