@@ -8,6 +8,7 @@ class Message;
 }
 
 namespace colla::v1 {
+class Command;
 class Cue;
 class Devices;
 class Diagnostic;
@@ -22,6 +23,7 @@ class ServerHello;
 class ServerMessage;
 class Snapshot;
 class Status;
+class Subscribe;
 class Update;
 class Value;
 }  // namespace colla::v1
