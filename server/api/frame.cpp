@@ -20,6 +20,20 @@ std::uint32_t findId(const Datum& json) {
   return 0;
 }
 
+// A shorter response is not worth comparing with others.
+constexpr std::size_t sharedResponseBytes = 16 << 10;
+
+std::string varint(std::uint64_t number) {
+  std::string bytes;
+  for (; number >= 0x80; number >>= 7) bytes += static_cast<char>(number | 0x80);
+  return bytes + static_cast<char>(number);
+}
+
+// What goes before a nested message in protobuf.
+std::string fieldHead(int field, std::size_t length) { return varint(field << 3 | 2) + varint(length); }
+
+Frame toFrame(std::string bytes) { return std::make_shared<std::string>(std::move(bytes)); }
+
 }  // namespace
 
 const Frame& Outgoing::frame(Encoding encoding) {
@@ -29,6 +43,46 @@ const Frame& Outgoing::frame(Encoding encoding) {
                                                                      : message_.SerializeAsString());
   }
   return frame;
+}
+
+Frame encodeSharedScore(const v1::Score& score, Encoding encoding) {
+  return toFrame(encoding == Encoding::json ? toJson(score) + "}}" : score.SerializeAsString());
+}
+
+Parcel withSharedScore(const v1::ServerMessage& message, Frame score, Encoding encoding) {
+  std::string own;
+  if (encoding == Encoding::json) {
+    own = toJson(message);
+    own.replace(own.size() - 2, 2, R"(,"score":)");
+  } else {
+    own = message.snapshot().SerializeAsString() + fieldHead(v1::Snapshot::kScoreFieldNumber, score->size());
+    own.insert(0, fieldHead(v1::ServerMessage::kSnapshotFieldNumber, own.size() + score->size()));
+  }
+  return {toFrame(std::move(own)), std::move(score)};
+}
+
+Parcel ResponseEncoder::encode(v1::ServerMessage& message, Encoding encoding) {
+  if (message.ByteSizeLong() < sharedResponseBytes) return {Outgoing(message).frame(encoding), nullptr};
+  const std::uint32_t id = message.response().id();
+  message.mutable_response()->clear_id();
+  std::string own;
+  std::string rest;
+  if (encoding == Encoding::json) {
+    rest = toJson(message);
+    rest.erase(0, rest.find(','));
+    own = R"({"response":{"id":)" + std::to_string(id);
+  } else {
+    rest = message.response().SerializeAsString();
+    own = varint(v1::Response::kIdFieldNumber << 3) + varint(id);
+    own.insert(0, fieldHead(v1::ServerMessage::kResponseFieldNumber, own.size() + rest.size()));
+  }
+  message.mutable_response()->set_id(id);
+  for (const std::weak_ptr<const std::string>& earlier : recent_) {
+    if (Frame same = earlier.lock(); same && *same == rest) return {toFrame(std::move(own)), std::move(same)};
+  }
+  Frame shared = toFrame(std::move(rest));
+  recent_[next_++ % recent_.size()] = shared;
+  return {toFrame(std::move(own)), std::move(shared)};
 }
 
 void decode(v1::Request& request, std::string_view frame, Encoding encoding) {

@@ -9,6 +9,8 @@
 
 #include "colla/v1/api.pb.h"
 #include "server/api/convert.hpp"
+#include "server/support/failure.hpp"
+#include "server/support/limits.hpp"
 
 namespace colla::server::api {
 namespace {
@@ -21,6 +23,8 @@ constexpr std::size_t recentRecords = 200;
 constexpr std::size_t recentBytes = 256 << 10;
 // The follower's floor for a level, in dB.
 constexpr double silence = -120;
+// Up to this many clients hear of each other's coming and going at once.
+constexpr std::size_t fewClients = 16;
 
 bool coalesces(int topic) {
   return topic == v1::TOPIC_POSITION || topic == v1::TOPIC_SCORE || topic >= v1::TOPIC_METERS;
@@ -88,8 +92,24 @@ void Hub::publishState(int topic, const google::protobuf::Message& state, Second
   std::shared_ptr<google::protobuf::Message> copy(state.New());
   copy->CopyFrom(state);
   kept = std::move(copy);
+  if (topic == v1::TOPIC_SCORE) sharedScores_ = {};
   time_ = now;
   publish(topic, {}, [&state](v1::Update& update) { fillState(update, state); });
+}
+
+void Hub::publishVariable(const std::string& name, engine::Datum value, Seconds now) {
+  const auto found = variables_.find(withDollar(name));
+  if (found == variables_.end()) return;
+  found->second.value = std::move(value);
+  time_ = now;
+  publish(v1::TOPIC_VARIABLES, found->first, [&found](v1::Update& update) {
+    fillVariable(*update.mutable_variable(), found->first, found->second.value);
+  });
+}
+
+void Hub::warn(std::string text, Seconds now) {
+  time_ = now;
+  trace({now, runStart_, record::Warning{"", std::move(text)}});
 }
 
 bool Hub::wanted(int topic) const {
@@ -111,12 +131,7 @@ void Hub::take(const engine::Record& record) {
     publish(v1::TOPIC_POSITION, {},
             [&](v1::Update& update) { fill(*update.mutable_position(), position_, time_); });
   } else if (const auto* variable = std::get_if<record::Variable>(&record.body)) {
-    if (const auto found = variables_.find(withDollar(variable->name)); found != variables_.end()) {
-      found->second.value = variable->value;
-      publish(v1::TOPIC_VARIABLES, found->first, [&](v1::Update& update) {
-        fillVariable(*update.mutable_variable(), found->first, variable->value);
-      });
-    }
+    publishVariable(variable->name, variable->value, time_);
   }
   if (statusChanged) publishStatus();
 }
@@ -132,6 +147,7 @@ void Hub::trace(const engine::Record& record) {
 void Hub::take(const std::shared_ptr<const engine::Score>& score) {
   score_ = score;
   ++revision_;
+  sharedScores_ = {};
   publish(v1::TOPIC_SCORE, {}, [this](v1::Update& update) { fillScore(*update.mutable_score()); });
   publishStatus();
 }
@@ -162,6 +178,8 @@ void Hub::take(const Alarm& alarm) {
 }
 
 void Hub::publishStatus() {
+  if (states_.contains(v1::TOPIC_STATUS)) return;
+  announcedClients_ = clients_;
   publish(v1::TOPIC_STATUS, {}, [this](v1::Update& update) { fillStatus(*update.mutable_status()); });
 }
 
@@ -186,17 +204,38 @@ void Hub::publish(int topic, const std::string& variable, const Filler& filler) 
 
 void Hub::join(Subscriber& subscriber, Seconds now) {
   subscribers_.push_back(&subscriber);
-  time_ = now;
-  publishStatus();
+  if (!subscriber.isClient()) return;
+  ++clients_;
+  clientsChanged(now);
 }
 
 void Hub::leave(Subscriber& subscriber, Seconds now) {
-  std::erase(subscribers_, &subscriber);
+  if (std::erase(subscribers_, &subscriber) == 0 || !subscriber.isClient()) return;
+  --clients_;
+  clientsChanged(now);
+}
+
+void Hub::clientsChanged(Seconds now) {
+  clientsChanged_ = true;
+  if (clients_ <= fewClients) flush(now);
+}
+
+void Hub::flush(Seconds now) {
+  if (!std::exchange(clientsChanged_, false)) return;
   time_ = now;
-  publishStatus();
+  if (announcedClients_ != clients_) publishStatus();
+  if (states_.contains(v1::TOPIC_CLIENTS)) return;
+  publish(v1::TOPIC_CLIENTS, {}, [this](v1::Update& update) { fillClients(*update.mutable_clients()); });
 }
 
 void Hub::hold(const std::set<std::string>& variables) {
+  const std::size_t added =
+      std::count_if(variables.begin(), variables.end(),
+                    [this](const std::string& name) { return !variables_.contains(name); });
+  if (variables_.size() + added > limits::watchedVariablesInAll) {
+    throw Failure(Failure::Kind::limit,
+                  fmt::format("all clients together may watch {} variables", limits::watchedVariablesInAll));
+  }
   for (const std::string& name : variables) {
     if (variables_[name].holders++ == 0) watch_(name, true);
   }
@@ -214,14 +253,20 @@ void Hub::seed(const std::string& variable, engine::Datum value) {
   variables_.at(variable).value = std::move(value);
 }
 
-void Hub::fillSnapshot(v1::Snapshot& out, const Interests& interests, Seconds now) const {
+void Hub::fillSnapshot(v1::Snapshot& out, const Interests& interests, Seconds now, bool withScore) const {
   out.set_seq(seq_);
   out.set_time(now.count());
   for (const int topic : interests.topics) {
     switch (topic) {
       case v1::TOPIC_STATUS: fillStatus(*out.mutable_status()); break;
-      case v1::TOPIC_SCORE: fillScore(*out.mutable_score()); break;
-      case v1::TOPIC_POSITION: fill(*out.mutable_position(), position_, positionTime_); break;
+      case v1::TOPIC_SCORE:
+        if (withScore) fillScore(*out.mutable_score());
+        break;
+      case v1::TOPIC_POSITION:
+        if (!fillGiven(topic, *out.mutable_position()))
+          fill(*out.mutable_position(), position_, positionTime_);
+        break;
+      case v1::TOPIC_CLIENTS: fillClients(*out.mutable_clients()); break;
       case v1::TOPIC_METERS: fillMeters(*out.mutable_meters(), reading_); break;
       case v1::TOPIC_TRACE: fillTrace(out, recent_); break;
       case v1::TOPIC_MESSAGES: break;
@@ -243,14 +288,47 @@ void Hub::fillSnapshot(v1::Snapshot& out, const Interests& interests, Seconds no
   }
 }
 
+const Frame& Hub::sharedScore(Encoding encoding) {
+  Frame& frame = sharedScores_[static_cast<std::size_t>(encoding)];
+  if (!frame) {
+    v1::Score score;
+    fillScore(score);
+    frame = encodeSharedScore(score, encoding);
+  }
+  return frame;
+}
+
+bool Hub::fillGiven(int topic, google::protobuf::Message& out) const {
+  const auto state = states_.find(topic);
+  if (state != states_.end()) out.CopyFrom(*state->second);
+  return state != states_.end();
+}
+
+void Hub::fillClients(v1::Clients& out) const {
+  if (fillGiven(v1::TOPIC_CLIENTS, out)) return;
+  for (const Subscriber* subscriber : subscribers_) {
+    const ClientInfo* info = subscriber->info();
+    if (info == nullptr) continue;
+    v1::Clients::Client& client = *out.add_clients();
+    client.set_id(info->id);
+    client.set_name(info->name);
+    client.set_display(info->display);
+    client.set_address(validText(info->address));
+    client.set_role(static_cast<v1::Role>(info->pass.role));
+    client.set_since(info->since.count());
+    client.set_token_label(info->pass.label);
+  }
+}
+
 void Hub::fillStatus(v1::Status& out) const {
+  if (fillGiven(v1::TOPIC_STATUS, out)) return;
   fill(out, transport_);
   out.set_score_name(validText(score_->name));
   out.set_score_revision(revision_);
   fill(*out.mutable_input(), input_);
   out.set_hearing(toHearing(reading_.hearing.state));
   out.set_run_start(runStart_.count());
-  out.set_clients(subscribers_.size());
+  out.set_clients(clients_);
   for (const auto& raised : alarms_) {
     v1::Alarm& alarm = *out.add_alarms();
     alarm.set_key(raised.first);
@@ -260,6 +338,7 @@ void Hub::fillStatus(v1::Status& out) const {
 }
 
 void Hub::fillScore(v1::Score& out) const {
+  if (fillGiven(v1::TOPIC_SCORE, out)) return;
   fill(out, *score_);
   out.set_revision(revision_);
 }
@@ -277,7 +356,7 @@ std::string Hub::metrics() const {
     text += fmt::format("# HELP colla_{0} {1}\n# TYPE colla_{0} {2}\ncolla_{0} {3}\n", name, help,
                         name.ends_with("_total") ? "counter" : "gauge", value);
   };
-  add("clients", subscribers_.size(), "Connected WebSocket clients.");
+  add("clients", clients_, "Connected WebSocket clients.");
   add("running", transport_ == engine::Transport::stopped ? 0 : 1, "1 during a run.");
   add("records_total", counters_.records, "Records of the trace.");
   add("errors_total", counters_.errors, "Error records.");

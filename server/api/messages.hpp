@@ -8,6 +8,7 @@ class Message;
 }
 
 namespace colla::v1 {
+class Clients;
 class Command;
 class Cue;
 class Devices;

@@ -15,7 +15,7 @@ class Outbox {
   explicit Outbox(std::size_t limit) : limit_(limit) {}
 
   // A response or a snapshot, which is never dropped. While `congested`, no more should be made.
-  void addAnswer(Frame frame);
+  void addAnswer(Parcel parcel);
   bool congested() const { return answerBytes_ > limit_; }
 
   // Past the limit all updates are dropped, and so are later ones until `resynchronised`.
@@ -25,22 +25,28 @@ class Outbox {
   bool overflowed() const { return overflowed_; }
   void resynchronised() { overflowed_ = false; }
 
-  // Null when nothing waits.
-  Frame take();
+  // Empty when nothing waits.
+  Parcel take();
+  // The memory that is held for this client rather than for all, in bytes.
+  std::size_t held() const { return held_; }
 
  private:
   enum class Kind { answer, update, latest };
   struct Item {
-    Frame frame;
+    Parcel parcel;
     Kind kind = Kind::answer;
     int topic = 0;
+    std::size_t held = 0;
   };
+
+  std::list<Item>::iterator add(Parcel parcel, Kind kind, int topic = 0);
 
   std::size_t limit_;
   std::list<Item> items_;
   std::map<int, std::list<Item>::iterator> latest_;
   std::size_t answerBytes_ = 0;
   std::size_t updateBytes_ = 0;
+  std::size_t held_ = 0;
   bool overflowed_ = false;
 };
 

@@ -1,11 +1,13 @@
 #include "server/api/routes.hpp"
 
+#include "server/access/roles.hpp"
 #include "server/api/call.hpp"
 #include "server/support/failure.hpp"
 
 namespace colla::server::api {
 
 void Routes::dispatch(const CallPtr& call) const {
+  access::checkRole(call->session->pass().role, call->request);
   const auto found = handlers_.find(call->request.body_case());
   if (found == handlers_.end()) {
     throw Failure(Failure::Kind::unknownRequest, "the request has no body that this server knows");

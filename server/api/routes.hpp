@@ -25,7 +25,7 @@ class Routes {
   }
   void guard(Guard guard) { guards_.push_back(std::move(guard)); }
 
-  // Every request passes through here, whichever way it came.
+  // Every request passes through here, whichever way it came. Its role is checked before any guard.
   void dispatch(const std::shared_ptr<Call>& call) const;
 
  private:

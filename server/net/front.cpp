@@ -23,6 +23,8 @@ Front::Front(const FrontOptions& options, const std::string& /*dataFolder*/, api
 
 Front::~Front() { close(); }
 
+void Front::chooseHub(HubChooser chooser) { web_->chooseHub(std::move(chooser)); }
+
 void Front::open() {
   web_->start();
   // The server goes on whether or not anyone reads this.

@@ -1,6 +1,7 @@
 // All that clients meet, in a server and a hub alike: the port, the sessions, and their strand.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <string>
 
@@ -9,9 +10,16 @@
 #include "server/net/front_options.hpp"
 #include "server/support/strand.hpp"
 
+namespace colla::server::access {
+class Keeper;
+}
+
 namespace colla::server::net {
 
 class WebServer;
+
+// Finds the hub for /ws?server=NAME, on the network's strand. Throws Failure to refuse.
+using HubChooser = std::function<std::shared_ptr<api::Hub>(const std::string& server)>;
 
 class Front {
  public:
@@ -24,6 +32,8 @@ class Front {
   api::Hub& hub() { return hub_; }
   // Until it is open.
   api::Routes& routes() { return routes_; }
+  // Until it is open. It makes this the front of `colla hub`.
+  void chooseHub(HubChooser chooser);
 
   // Lets clients in, and prints the address.
   void open();

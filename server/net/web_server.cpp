@@ -62,6 +62,7 @@ struct WebServer::State {
   void forget(const std::shared_ptr<Connection>& connection);
 
   api::Context context;
+  HubChooser chooser;
   std::optional<std::string> webFolder;
   std::optional<Gate> gate;
   asio::basic_socket_acceptor<Tcp, asio::io_context::executor_type> acceptor;
@@ -216,8 +217,8 @@ class Connection : public std::enable_shared_from_this<Connection> {
     deadline_.cancel();
     parser_.reset();
     buffer_.clear();
-    session_ = std::make_shared<api::Session>(
-        server_.context, stream_.binary() ? Encoding::binary : Encoding::json, "client " + peer_);
+    session_ = std::make_shared<api::Session>(server_.context,
+                                              stream_.binary() ? Encoding::binary : Encoding::json, peer_);
     session_->open([this] { wake(); });
   }
 
@@ -343,6 +344,11 @@ std::string WebServer::url() const {
 }
 
 bool WebServer::onLoopback() const { return state_->address.address().is_loopback(); }
+
+void WebServer::chooseHub(HubChooser chooser) {
+  state_->chooser = std::move(chooser);
+  state_->context.inHub = true;
+}
 
 void WebServer::start() {
   state_->context.network.post([this] { state_->accept(); });

@@ -6,7 +6,7 @@
 #include <string>
 
 #include "server/api/session.hpp"
-#include "server/net/front_options.hpp"
+#include "server/net/front.hpp"
 
 namespace colla::server::net {
 
@@ -18,6 +18,8 @@ class WebServer {
 
   std::string url() const;
   bool onLoopback() const;
+
+  void chooseHub(HubChooser chooser);
 
   // From any thread.
   void start();

@@ -1,8 +1,12 @@
 #include "server/support/metrics.hpp"
 
 #include <fmt/format.h>
+#include <unistd.h>
 
 #include <algorithm>
+#include <ctime>
+#include <filesystem>
+#include <fstream>
 #include <map>
 
 namespace colla::server::metrics {
@@ -14,7 +18,28 @@ std::map<std::string_view, const Metric*>& registry() {
   return all;
 }
 
+// Under the names that Prometheus's own libraries give them.
+std::string printProcess() {
+  std::size_t pages = 0;
+  std::ifstream("/proc/self/statm") >> pages >> pages;
+  std::error_code error;
+  const auto descriptors = std::distance(std::filesystem::directory_iterator("/proc/self/fd", error), {});
+  std::string text;
+  const auto add = [&text](std::string_view name, auto value, std::string_view help) {
+    text += fmt::format("# HELP process_{0} {1}\n# TYPE process_{0} {2}\nprocess_{0} {3}\n", name, help,
+                        name.ends_with("_total") ? "counter" : "gauge", value);
+  };
+  add("cpu_seconds_total", static_cast<double>(std::clock()) / CLOCKS_PER_SEC, "Processor time used.");
+  add("open_fds", descriptors, "Open file descriptors.");
+  add("resident_memory_bytes", pages * sysconf(_SC_PAGESIZE), "Memory in use.");
+  return text;
+}
+
 }  // namespace
+
+Histogram cueLateness("cue_lateness_seconds", "How long after its date each timed instant began to run.",
+                      {0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 1});
+Number recordBacklog("record_backlog", "Records on their way from the engine to the network.");
 
 Metric::Metric(std::string_view name, std::string_view help) : name_(name), help_(help) {
   registry().emplace(name, this);
@@ -52,7 +77,7 @@ void Histogram::print(std::string& text) const {
 std::string print() {
   std::string text;
   for (const auto& named : registry()) named.second->print(text);
-  return text;
+  return text + printProcess();
 }
 
 }  // namespace colla::server::metrics

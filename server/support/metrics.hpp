@@ -50,6 +50,10 @@ class Histogram : public Metric {
   std::atomic<double> sum_ = 0;
 };
 
+// The engine's service keeps these.
+extern Histogram cueLateness;  // seconds
+extern Number recordBacklog;
+
 // All of them, in Prometheus's text format.
 std::string print();
 

@@ -1,6 +1,8 @@
 #include "server/support/strand.hpp"
 
 #include <pthread.h>
+#include <sched.h>
+#include <sys/prctl.h>
 
 // Boost 1.74's Asio uses std::exchange without including it.
 #include <utility>
@@ -10,10 +12,13 @@
 #include <boost/asio/posix/stream_descriptor.hpp>
 #include <boost/asio/post.hpp>
 #include <boost/asio/steady_timer.hpp>
+#include <ctime>
 #include <future>
+#include <optional>
 #include <thread>
 
 #include "server/support/log.hpp"
+#include "server/support/metrics.hpp"
 
 namespace colla::server {
 namespace {
@@ -24,6 +29,56 @@ using Clock = std::chrono::steady_clock;
 const Clock::time_point origin = Clock::now();
 // A score may ask for any delay; the clock's ticks overflow after 292 years.
 constexpr Seconds farthest{3e9};
+// Above every ordinary thread, and below PulseAudio's and JACK's, which start at 5.
+constexpr int realTimePriority = 4;
+// Over which a real-time thread's use of the processor is judged: a burst against a stalled machine.
+constexpr Seconds loadWindow{0.25};
+constexpr double greatestLoad = 0.8;
+
+metrics::Number realTimeThreads("realtime_threads", "Threads that have real-time priority.");
+
+Seconds threadTime() {
+  timespec time{};
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+  return std::chrono::seconds(time.tv_sec) + std::chrono::nanoseconds(time.tv_nsec);
+}
+
+// Real-time priority for the calling thread. It is given up while the thread hardly rests, or a
+// runaway score would starve the thread that hears "stop".
+class Priority {
+ public:
+  Priority() {
+    prctl(PR_SET_TIMERSLACK, 1);
+    set(true);
+    allowed_ = high_;
+  }
+  ~Priority() { realTimeThreads.add(high_ ? -1 : 0); }
+  Priority(const Priority&) = delete;
+  Priority& operator=(const Priority&) = delete;
+
+  void review() {
+    const Seconds now = serverTime();
+    if (!allowed_ || now - since_ < loadWindow) return;
+    const Seconds used = threadTime();
+    const double load = (used - std::exchange(used_, used)) / (now - std::exchange(since_, now));
+    // An ordinary thread shares its processor, so it must use much less to count as calm.
+    set(load < (high_ ? greatestLoad : greatestLoad / 4));
+  }
+
+ private:
+  void set(bool high) {
+    const sched_param parameters{.sched_priority = high ? realTimePriority : 0};
+    const int policy = (high ? SCHED_FIFO : SCHED_OTHER) | SCHED_RESET_ON_FORK;
+    if (high == high_ || sched_setscheduler(0, policy, &parameters) != 0) return;
+    high_ = high;
+    realTimeThreads.add(high ? 1 : -1);
+  }
+
+  bool allowed_ = false;
+  bool high_ = false;
+  Seconds since_ = serverTime();
+  Seconds used_ = threadTime();
+};
 
 }  // namespace
 
@@ -32,6 +87,7 @@ Seconds serverTime() { return Clock::now() - origin; }
 struct Strand::State {
   asio::io_context context{1};
   asio::executor_work_guard<asio::io_context::executor_type> work{context.get_executor()};
+  std::optional<Priority> priority;
   std::thread thread;
 };
 
@@ -40,7 +96,8 @@ Strand::Strand(std::string name) : state_(std::make_unique<State>()) {
     pthread_setname_np(pthread_self(), name.c_str());
     while (!state_->context.stopped()) {
       try {
-        state_->context.run();
+        state_->context.run_one();
+        if (state_->priority) state_->priority->review();
       } catch (const std::exception& error) {
         log::error("fault on the " + name + " thread: " + error.what());
       }
@@ -63,6 +120,10 @@ void Strand::stop() {
   if (!state_->thread.joinable()) return;
   post([this] { state_->context.stop(); });
   state_->thread.join();
+}
+
+void Strand::hasten() {
+  post([this] { state_->priority.emplace(); });
 }
 
 asio::io_context& Strand::context() { return state_->context; }

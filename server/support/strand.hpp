@@ -31,6 +31,8 @@ class Strand {
   void await(const Task& task);
   // From another thread: runs what is already posted, then ends the thread.
   void stop();
+  // From any thread: gives the strand real-time priority where that is allowed, and exact timers.
+  void hasten();
 
   boost::asio::io_context& context();
 

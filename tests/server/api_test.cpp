@@ -105,7 +105,7 @@ Frame frame(const std::string& text) { return std::make_shared<std::string>(text
 
 std::string drain(Outbox& outbox) {
   std::string all;
-  while (const Frame next = outbox.take()) all += *next + " ";
+  while (const Parcel next = outbox.take()) all += *(next.own ? next.own : next.shared) + " ";
   return all;
 }
 
@@ -122,15 +122,15 @@ TEST(Outbox, KeepsTheLatestOfATopicInStreamOrder) {
 TEST(Outbox, AnOverflowDropsUpdatesAndKeepsAnswers) {
   Outbox outbox(1000);
   outbox.addLatest(1, frame("p"));
-  outbox.addAnswer(frame("answer"));
+  outbox.addAnswer({frame("answer")});
   for (int i = 0; i < 100; ++i) outbox.addUpdate(frame("cue"));
   outbox.addLatest(1, frame("p"));
   EXPECT_TRUE(outbox.overflowed());
   EXPECT_EQ(drain(outbox), "answer ");
   outbox.resynchronised();
   outbox.addUpdate(frame(std::string(5000, 'x')));
-  EXPECT_EQ(outbox.take()->size(), 5000U);
-  outbox.addAnswer(frame(std::string(5000, 'x')));
+  EXPECT_EQ(outbox.take().size(), 5000U);
+  outbox.addAnswer({frame(std::string(5000, 'x'))});
   EXPECT_TRUE(outbox.congested());
 }
 

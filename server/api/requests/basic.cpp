@@ -3,7 +3,6 @@
 #include "server/api/carry.hpp"
 #include "server/api/requests/requests.hpp"
 #include "server/support/failure.hpp"
-#include "server/support/log.hpp"
 
 namespace colla::server::api {
 namespace {
@@ -16,8 +15,8 @@ void hello(const CallPtr& call) {
     throw Failure(Kind::unsupportedVersion, "this server speaks version " + std::to_string(protocolVersion) +
                                                 " of the protocol, not " + std::to_string(client.version()));
   }
-  log::debug(call->session->peer() + " is \"" + client.name() + "\"");
-  here(call, [&] { call->context().hub.fillHello(*call->response().mutable_hello(), serverTime()); });
+  call->session->introduce(client.name(), client.display());
+  here(call, [&] { call->session->fillHello(*call->response().mutable_hello()); });
 }
 
 void readClock(const CallPtr& call) {
