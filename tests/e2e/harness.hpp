@@ -36,6 +36,7 @@ class Process {
   int wait();
   int stop(int signal);
   bool running();
+  pid_t id() const { return id_; }
   std::string out() const { return folder_.read(name_ + ".out"); }
   std::string err() const { return folder_.read(name_ + ".err"); }
 
