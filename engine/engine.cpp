@@ -110,6 +110,8 @@ Status Engine::status() const {
   return status;
 }
 
+bool Engine::isMuted(const std::string& receiver) const { return machine_->channels.isMuted(receiver); }
+
 std::vector<ScenarioStatus> Engine::scenarios() const { return describeScenarios(*machine_); }
 
 }  // namespace colla::engine

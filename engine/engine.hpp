@@ -38,6 +38,8 @@ struct Detection {
   double confidence = 1;
   // Of the Expect record that the listener last obeyed. A stale detection is dropped.
   std::optional<std::uint64_t> epoch;
+  // The actions that it launches fire this much early, as with @latency.
+  Seconds lead{};
 };
 
 // What the listener hears between events, for $ENERGY, $CONFIDENCE and $LISTENER_STATE.
@@ -103,6 +105,8 @@ class Engine {
   void watch(std::string_view name, bool watched);
 
   Status status() const;
+  // Whether a muted track names this receiver.
+  bool isMuted(const std::string& receiver) const;
   // Every scenario that is defined, as of the last call that told the time. See engine/scenario.hpp.
   std::vector<ScenarioStatus> scenarios() const;
 

@@ -36,7 +36,7 @@ Outcome Activity::begin() {
   return machine_.within(*this, [this] {
     applyAttributes();
     // A tight action that is launched ahead of the musician waits for its place in the score.
-    const Ticks place = timing.date - timing.clock->toDistance(timing.lead);
+    const Ticks place = timing.firingPlace(machine_.performance);
     if (traits_.sync == Sync::tight && timing.tight && place > timing.clock->anchor() + sameInstant &&
         !timing.clock->hasReached(place)) {
       return alarm_.set(*timing.clock, place, priority(traits_.rank));
@@ -60,6 +60,7 @@ void Activity::applyAttributes() {
   if (extras->latency) {
     const Interval lead = extras->latency->measure(machine_);
     timing.lead = lead.inSeconds ? lead.ticks : timing.clock->toTime(lead.ticks);
+    timing.hostsLead = false;
   }
   if (extras->count) {
     const Value count = extras->count->evaluate(machine_);
@@ -113,7 +114,7 @@ bool Activity::wait(Interval delay, std::uint64_t rank) {
     timing.date = later(timing.date, clock.toDistance(delay.ticks));
   } else {
     timing.date = later(timing.date, delay.ticks);
-    const Ticks place = timing.date - clock.toDistance(timing.lead);
+    const Ticks place = timing.firingPlace(machine_.performance);
     if (!clock.hasReached(place)) {
       alarm_.set(clock, place, priority(rank));
       return false;

@@ -151,6 +151,13 @@ std::vector<std::string> Channels::mutedTracks() const {
   return names;
 }
 
+bool Channels::isMuted(const std::string& receiver) const {
+  if (muted_ == 0) return false;
+  const Program& program = machine_.program();
+  const auto known = program.names.find(receiver);
+  return ((known != program.names.end() ? known->second.tracks : program.tracksOf(receiver)) & muted_) != 0;
+}
+
 std::shared_ptr<Channels::Line> Channels::line(const std::string& receiver) {
   std::shared_ptr<Line>& line = lines_[receiver];
   if (!line) line = std::make_shared<Line>();

@@ -73,6 +73,7 @@ class Channels {
   // False when there is no such track.
   bool mute(const std::string& track, bool muted);
   std::vector<std::string> mutedTracks() const;
+  bool isMuted(const std::string& receiver) const;
 
   std::shared_ptr<Line> line(const std::string& receiver);
 

@@ -149,7 +149,8 @@ void Conductor::detect(const Detection& detection) {
                                                    detection.index, performance.events().size())});
   }
   meetEvent();
-  performance.reach(detection.index, {detection.onset, detection.tempo, detection.confidence});
+  performance.reach(detection.index,
+                    {detection.onset, detection.tempo, detection.confidence, false, detection.lead});
 }
 
 double Conductor::sinceEvent() const { return fromTicks(machine_.scheduler.now() - lastEvent_); }

@@ -169,7 +169,7 @@ void Performance::move(std::size_t index, const Route& route, Stale stale, const
     for (const std::size_t event : route.missed) lateness += length(event);
     for (const std::size_t event : route.missed) {
       if (!machine_.conductor.isSeeking()) machine_.emit(record::Missed{event, events()[event].beat});
-      launch(event, lateness, true);
+      launch(event, lateness, true, arrival ? arrival->lead : Seconds{});
       lateness -= length(event);
     }
     if (arrival) return arrive(index, *arrival, steps ? Move::step : Move::jump);
@@ -197,7 +197,7 @@ void Performance::arrive(std::size_t index, const Arrival& arrival, Move how) {
   progressive().moveTo(place);
   announce(index, arrival);
   tell(how);
-  launch(index, 0, false);
+  launch(index, 0, false, arrival.lead);
 
   const Program::System& system = machine_.program().system;
   for (Global* variable :
@@ -238,12 +238,14 @@ Tempo Performance::tempoAt(const Event& event, std::optional<Tempo> heard) const
   return event.modulate ? Tempo{event.tempo.bpm * tempo_.bpm / written_.bpm} : event.tempo;
 }
 
-void Performance::launch(std::size_t index, Ticks lateness, bool missed) {
+void Performance::launch(std::size_t index, Ticks lateness, bool missed, Seconds lead) {
   const Block* block = part_->events[index].get();
   if (!block || !launchesActions) return;
   Timing timing{&loose(), loose().position() - lateness};
   timing.toScore = part_->positions[index] - timing.date;
   timing.missed = missed;
+  timing.lead = toTicks(lead.count());
+  timing.hostsLead = timing.lead > 0;
   const Ref<Activity> sequence = block->instantiate(machine_, {&machine_.root(), nullptr, &timing});
   sequence->event = index;
   sequence->beginInTurn();

@@ -21,6 +21,7 @@ class Performance final : public Leader {
     std::optional<Tempo> tempo;
     double confidence = 1;
     bool byHand = false;
+    Seconds lead{};
   };
 
   explicit Performance(Machine& machine);
@@ -78,7 +79,7 @@ class Performance final : public Leader {
   void announce(std::size_t index, const Arrival& arrival);
   Tempo tempoAt(const Event& event, std::optional<Tempo> heard) const;
   void applyTempo(Tempo tempo);
-  void launch(std::size_t index, Ticks lateness, bool missed);
+  void launch(std::size_t index, Ticks lateness, bool missed, Seconds lead);
 
   Machine& machine_;
 

@@ -1,5 +1,7 @@
 #include "engine/runtime/timing.hpp"
 
+#include <algorithm>
+
 #include "engine/runtime/performance.hpp"
 
 namespace colla::engine {
@@ -19,6 +21,16 @@ Ticks Timing::lateness() const {
 const Leader& Timing::leaderOr(const Performance& performance) const {
   if (leader) return *leader;
   return performance;
+}
+
+Ticks Timing::firingPlace(const Performance& performance) const {
+  Ticks place = date - clock->toDistance(lead);
+  if (!hostsLead || !tight || leader || clock->limit() == never) return place;
+  for (std::size_t event = performance.eventFrom(place);; ++event) {
+    const Ticks there = performance.placeOf(event);
+    if (there == never || there - sameInstant > date) return place;
+    place = std::max(place, std::min(there, date));
+  }
 }
 
 void Timing::restart(const Performance& performance) {

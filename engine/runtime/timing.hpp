@@ -28,7 +28,8 @@ struct Timing {
   std::optional<bool> progressive;
   bool keptLoose = false;  // inside a group that says @loose
   bool local = false;
-  bool missed = false;  // launched by an event that was not heard
+  bool missed = false;     // launched by an event that was not heard
+  bool hostsLead = false;  // `lead` came with a detection, and never takes a tight action past its event
 
   // For actions that start now, with no event behind them.
   static Timing present(const Performance& performance);
@@ -36,6 +37,9 @@ struct Timing {
   // How far the clock is past the date, in beats. Negative when it is not there yet.
   Ticks lateness() const;
   bool isOverdue() const { return lateness() > 0; }
+
+  // Where its clock stands when the action is to fire: the date, less the lead.
+  Ticks firingPlace(const Performance& performance) const;
 
   // Forgets the written date: what follows counts from now.
   void restart(const Performance& performance);
