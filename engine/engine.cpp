@@ -86,7 +86,7 @@ std::optional<Datum> Engine::variable(std::string_view name) {
   const auto found = machine_->program().globals.find(withDollar(name));
   if (found == machine_->program().globals.end()) return std::nullopt;
   // No instant is running, so nothing else would bound the walk through a value that shares its parts.
-  const std::int64_t steps = std::exchange(stepsLeft, limits::instantSteps);
+  const std::int64_t steps = std::exchange(stepsLeft, machine_->budgets().instantSteps);
   Datum value;
   try {
     value = toDatum(machine_->read(found->second));

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "engine/datum.hpp"
+#include "engine/limits.hpp"
 #include "engine/load.hpp"
 #include "engine/record.hpp"
 
@@ -28,6 +29,7 @@ class Host {
 struct Options {
   std::uint64_t seed = 1;  // each run starts its random numbers from here
   bool allowSystem = false;
+  limits::Budgets budgets{};
 };
 
 // The listener's word that an event has begun.

@@ -21,6 +21,10 @@ constexpr std::size_t impliedBounds = 2'000'000;  // tried while tightening one 
 constexpr std::size_t elements = 1 << 24;  // of a tab, a map or a nim, and bytes of a string
 constexpr int valueDepth = 100;  // tabs and maps inside one another, when printed, compared, copied or sent
 
+// What values, local variables, histories and live definitions take together.
+constexpr std::int64_t heldBytes = std::int64_t{1} << 30;
+constexpr std::int64_t graceBytes = 1 << 20;  // past that, what an instant may still use for its cues
+
 // One instant. A step is a call, a turn of a loop, or an element made or visited.
 constexpr std::int64_t instantSteps = 50'000'000;
 constexpr std::int64_t loadSteps = 500'000'000;  // for @eval_when_load, which delays no cue
@@ -32,6 +36,12 @@ constexpr int idleIterations = 10'000;           // of a loop with no period and
 constexpr int errorsPerInstant = 100;            // reported; the rest are counted
 constexpr int commandsPerInstant = 1000;         // transport commands that lead to one another
 
+// Many instants, each counted in instants' worth of steps. No machine takes many more steps in a second.
+constexpr std::int64_t instantsPerSecond = 2;
+constexpr std::int64_t instantsInReserve = 10;  // for a burst above that rate
+constexpr std::int64_t instantsPerGoto = 40;    // all the stops of one scenario goto
+constexpr std::int64_t wakeSteps = 20;          // what an instant itself counts for
+
 // One run.
 constexpr std::size_t liveActions = 1'000'000;
 constexpr std::size_t patternPaths = 100'000;  // partial matches that one whenever keeps
@@ -41,5 +51,13 @@ constexpr double speed = 1'000'000;  // of a scenario or a box
 constexpr int paces = 500;           // scenarios, and boxes with a speed, inside one another
 constexpr int runaways = 3;          // times that one action may use up an instant before it is left out
 constexpr std::int64_t seekInstants = 20'000'000;  // run through by one startfrom, scrubto or scenario goto
+
+// The bounds that a host may tighten, as a fuzzer does to get through more scores.
+struct Budgets {
+  std::int64_t instantSteps = limits::instantSteps;
+  std::int64_t loadSteps = limits::loadSteps;
+  std::int64_t seekInstants = limits::seekInstants;
+  std::int64_t heldBytes = limits::heldBytes;
+};
 
 }  // namespace colla::engine::limits

@@ -108,20 +108,25 @@ struct OscSend {
   bool arrays = false;
   bool doubles = false;  // floats go out in 64 bits
   bool int64s = false;   // integers go out in 64 bits even when 32 would hold them
+  // The channel was declared by text that was evaluated during the run, and not by the score's own.
+  // A host may trust such text less.
+  bool evaluated = false;
 };
 
 // Open or close a UDP port. What arrives on it goes to Engine::receiveOsc.
 struct OscListen {
   int port = 0;
   bool open = true;
+  bool evaluated = false;  // as for OscSend
 };
 
 // Write to a file. `path` is as the score wrote it; the host confines it.
 struct FileWrite {
   std::string path;
   std::string text;
-  bool truncate = false;  // start the file anew before writing
-  std::string where;      // the action's place, for the host's error
+  bool truncate = false;   // start the file anew before writing
+  std::string where;       // the action's place, for the host's error
+  bool evaluated = false;  // as for OscSend
 };
 
 // @system: run a shell command. Only sent to be run when `allowed`.
@@ -137,6 +142,7 @@ struct LoadScore {
   std::string path;
   std::optional<std::string> alias;
   std::string where;
+  bool evaluated = false;  // as for OscSend, or asked for by a command from outside
 };
 
 // The engine has taken another score, which Engine::score returns.

@@ -92,6 +92,7 @@ class Sequence final : public Activity {
   void perform(const Step& step) {
     Ref<Activity> child;
     Outcome inner = Outcome::done;
+    const std::int64_t heldBefore = bytesHeld;
     const Outcome outer = machine_.attempt(step.span, nullptr, [&] {
       spend(limits::actionSteps);
       if (step.atomic) step.atomic->run(machine_);
@@ -101,10 +102,20 @@ class Sequence final : public Activity {
       inner = child->begin();
     });
     if (block_.hasLinks && isRunning()) segment_.push_back(std::move(child));
-    if (outer == Outcome::ranAway || inner == Outcome::ranAway) strike(step);
+    if (outer == Outcome::ranAway || inner == Outcome::ranAway) return strike(step);
+    if (bytesHeld > machine_.budgets().heldBytes && bytesHeld > heldBefore && step.atomic) [[unlikely]] {
+      if (outer == Outcome::done) {
+        machine_.report(
+            {fmt::format("the score's values take too much memory: {} MB, and this action adds to them",
+                         bytesHeld >> 20),
+             step.span});
+      }
+      strike(step);
+    }
   }
 
-  // An action that stalls every instant it runs in would stall the whole piece.
+  // An action that stalls every instant it runs in would stall the whole piece, and one that keeps
+  // taking memory would end it.
   void strike(const Step& step) {
     if (std::exchange(step.ranAwayIn, machine_.runNumber()) != machine_.runNumber()) step.runaways = 0;
     if (++step.runaways < limits::runaways) return;

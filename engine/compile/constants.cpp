@@ -48,14 +48,20 @@ Value Constants::evaluate(const ast::Expr& expr, std::string& problem) {
   const ExpressionPtr node = compiler_.standalone(expr);
   const std::int64_t steps = stepsLeft;  // this may be inside another machine's instant
   if (!machine_) machine_ = std::make_unique<Machine>(static_cast<Host&>(*this), Options{});
+  constexpr std::int64_t stepsEach = 100;
   Value value;
-  machine_->instant([&] {
-    try {
-      value = node->evaluate(*machine_);
-    } catch (const Fault& fault) {
-      problem = fault.text;
-    }
-  });
+  machine_->instant(
+      [&] {
+        try {
+          value = node->evaluate(*machine_);
+        } catch (const Fault& fault) {
+          problem = fault.text;
+        } catch (const Overrun&) {
+          problem = "it takes too long to compute";
+        }
+        steps_ = std::max<std::int64_t>(stepsLeft, 0);
+      },
+      std::min(steps_ + stepsEach, steps));
   stepsLeft = steps;
   return value;
 }

@@ -26,6 +26,7 @@ class Constants final : private Host {
 
   Compiler& compiler_;
   std::unique_ptr<Machine> machine_;
+  std::int64_t steps_ = limits::instantSteps;  // left for all the constants of this text
 };
 
 }  // namespace colla::engine

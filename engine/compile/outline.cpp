@@ -31,11 +31,16 @@ class Outliner {
 
  private:
   std::optional<Beats> after(const ast::Action& action, std::optional<Beats> offset) const {
-    const ast::Expr& delay = action.delay.amount;
-    if (!offset || action.link != ast::Link::start || (delay && !delay.constant.isNumber()))
-      return std::nullopt;
-    const double length = delay ? std::max(delay.constant.asNumber(), 0.0) : 0;
-    return *offset + inBeats(length, action.delay.unit, tempo_);
+    const std::optional<Beats> delay = lengthOf(action.delay);
+    if (!offset || action.link != ast::Link::start || !delay) return std::nullopt;
+    return *offset + *delay;
+  }
+
+  // Unset when it is computed.
+  std::optional<Beats> lengthOf(const ast::Duration& delay) const {
+    if (!delay.amount) return Beats{};
+    if (!delay.amount.constant.isNumber()) return std::nullopt;
+    return inBeats(std::max(delay.amount.constant.asNumber(), 0.0), delay.unit, tempo_);
   }
 
   static std::string nameOf(const ast::Expr& expr) {
@@ -69,8 +74,38 @@ class Outliner {
     entry.kind = choice.selector ? "switch" : "if";
     for (const ast::Switch::Case& one : choice.cases) add(one.body, offset, entry.children);
   }
-  static void describe(const ast::Curve& /*curve*/, std::optional<Beats> /*offset*/, ActionOutline& entry) {
+  void describe(const ast::Curve& curve, std::optional<Beats> /*offset*/, ActionOutline& entry) const {
     entry.kind = "curve";
+    if (entry.name.empty() && !curve.message.empty()) entry.name = nameOf(curve.message[0]);
+    for (const ast::Curve::Track& track : curve.tracks) {
+      if (entry.name.empty() && !track.variables.empty()) entry.name = track.variables[0].text;
+      addLines(track.breakpoints, entry.lines);
+    }
+  }
+  // One for each column of values, unless a delay is computed.
+  void addLines(const std::vector<ast::Curve::Breakpoint>& points,
+                std::vector<ActionOutline::Line>& into) const {
+    constexpr std::size_t mostColumns = 64;  // more than a display can tell apart
+    if (points.empty()) return;
+    std::vector<double> beats;
+    beats.reserve(points.size());
+    std::size_t columns = 1;
+    for (const ast::Curve::Breakpoint& point : points) {
+      const std::optional<Beats> delay = lengthOf(point.delay);
+      if (!delay) return;
+      beats.push_back((beats.empty() ? 0 : beats.back()) + delay->count);
+      columns = std::clamp(point.values.size(), columns, mostColumns);
+    }
+    for (std::size_t column = 0; column < columns; ++column) {
+      ActionOutline::Line line{beats, {}};
+      for (const ast::Curve::Breakpoint& point : points) {
+        if (column < point.values.size() && point.values[column].is(Kind::constant) &&
+            point.values[column].constant.isNumber())
+          line.values.push_back(point.values[column].constant.asNumber());
+      }
+      if (line.values.size() < points.size()) line.values.clear();
+      into.push_back(std::move(line));
+    }
   }
   static void describe(const ast::ProcessCall& process, std::optional<Beats> /*offset*/,
                        ActionOutline& entry) {

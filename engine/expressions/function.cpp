@@ -34,6 +34,7 @@ class Lambda final : public Expression {
       : function_(function), captures_(std::move(captures)) {}
 
   Value evaluate(Machine& machine) const override {
+    allot(captures_.size());
     Tab bound;
     for (const ExpressionPtr& capture : captures_) bound.push_back(capture->evaluate(machine));
     return Value::function(function_, std::move(bound));

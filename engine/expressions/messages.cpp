@@ -44,12 +44,14 @@ struct ChannelAction final : Effect {
     if (kind == Kind::oscSend) {
       const std::optional<VariableRef> variable =
           variables.empty() ? std::nullopt : std::optional(variables[0]);
-      channels.open(*name, {{},
-                            text(0).value_or("localhost"),
-                            portOf(machine, *operands[1]),
-                            text(2),
-                            variable,
-                            machine.registers.frame});
+      channels.open(*name,
+                    {{},
+                     text(0).value_or("localhost"),
+                     portOf(machine, *operands[1]),
+                     text(2),
+                     variable,
+                     machine.registers.frame},
+                    span);
     } else if (kind == Kind::oscReceive) {
       const std::optional<std::string> address = text(1);
       channels.listen(name->text, {portOf(machine, *operands[0]), address == "*" ? std::nullopt : address,
@@ -57,7 +59,7 @@ struct ChannelAction final : Effect {
     } else if (kind == Kind::oscSwitch) {
       channels.switchInput(name->text, on);
     } else if (kind == Kind::openFile) {
-      channels.open(*name, {text(0)});
+      channels.open(*name, {text(0)}, span);
     } else {
       channels.closeFile(*name);
     }

@@ -113,8 +113,10 @@ struct FieldWrite final : Effect {
   if (container.is(Type::tab)) {
     container.asTab()[checkedIndex(index, container.asTab().size())] = std::move(item);
   } else {
-    checkSize(container.asMap().size() + 1);
-    container.asMap()[deepCopy(index)] = std::move(item);
+    const Value held = container;  // the entry that is replaced may be all that holds it
+    checkSize(held.asMap().size() + 1);
+    held.asMap()[deepCopy(index)] = std::move(item);
+    held.weigh();
   }
 }
 

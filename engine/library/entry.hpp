@@ -43,7 +43,10 @@ class Predefined final : public Callable {
   }
 
   Value call(Runtime& runtime, std::span<const Value> args) const override {
-    return run_(Call(runtime, *this, args));
+    Value result = run_(Call(runtime, *this, args));
+    // Those that change a value in place return it.
+    if (result.type() >= Type::nim) result.weigh();
+    return result;
   }
 
  private:

@@ -29,6 +29,7 @@ Value Runtime::apply(const Value& callee, std::span<const Value> args) {
   if (!callee.is(Type::function)) fail("cannot call {}", describe(callee.type()));
 
   const Callable& callable = *callee.asFunction().callable;
+  spend(std::ssize(callee.asFunction().bound));
   Tab all = callee.asFunction().bound;
   if (!all.empty()) {
     all.insert(all.end(), args.begin(), args.end());

@@ -34,6 +34,8 @@ class Runtime {
   virtual void emit(Record::Body record) = 0;
   // The place of the running action, for records that carry one.
   virtual std::string where() const = 0;
+  // Whether the running action stands in text that was evaluated during the run, or in no text.
+  virtual bool isEvaluated() const { return false; }
   virtual FileContent readFile(const std::string& path) = 0;
   virtual bool allowsSystem() const = 0;
   virtual const Score& score() const = 0;

@@ -19,6 +19,7 @@ Activity::Activity(Machine& machine, const Traits& traits, Origin origin)
       parent_(origin.parent) {
   machine.checkDepth();
   spend(limits::actionSteps);
+  if (frame_) checkMemory();
   if (machine.liveActions >= limits::liveActions)
     fail("more than {} actions are running", limits::liveActions);
   if (traits.exclusive && traits.newest && traits.abortsInstances) {
@@ -89,7 +90,10 @@ void Activity::setDeadline(Interval length) {
 void Activity::Alarm::fire() {
   // The call may delete this alarm.
   const Ref<Activity> activity(&activity_);
-  activity->machine_.within(*activity, [&activity, call = call_] { ((*activity).*call)(); });
+  activity->machine_.within(*activity, [&activity, call = call_] {
+    spend();
+    ((*activity).*call)();
+  });
 }
 
 void Activity::resume() {

@@ -23,8 +23,8 @@ void Channels::send(const Name& receiver, std::vector<Datum> args) {
   if (receiver.channel && receiver.channel->path) {
     std::string text;
     for (const Datum& arg : args) text += toText(toValue(arg));
-    return machine_.emit(
-        record::FileWrite{*receiver.channel->path, std::move(text), false, machine_.where()});
+    return machine_.emit(record::FileWrite{*receiver.channel->path, std::move(text), false, machine_.where(),
+                                           receiver.channel->evaluated});
   }
   if (((receiver.tracks | timing.tracks) & muted_) != 0) return;
   if (receiver.channel) return sendOsc(receiver, std::move(args));
@@ -66,11 +66,13 @@ void Channels::sendOsc(const Name& name, std::vector<Datum> args) {
   }
   const Runtime::OscFormat& format = machine_.oscFormat;
   deliver(record::OscSend{name.text, channel.host, channel.port, std::move(*address), std::move(args),
-                          format.arrays, format.doubles, format.int64s});
+                          format.arrays, format.doubles, format.int64s, channel.evaluated});
 }
 
-void Channels::open(Name& name, Channel channel) {
-  if (channel.path) machine_.emit(record::FileWrite{*channel.path, {}, true, machine_.where()});
+void Channels::open(Name& name, Channel channel, Span declaration) {
+  channel.evaluated = machine_.isEvaluated() || machine_.isEvaluated(declaration);
+  if (channel.path)
+    machine_.emit(record::FileWrite{*channel.path, {}, true, machine_.where(), channel.evaluated});
   name.channel = &(outputs_[&name] = std::move(channel));
 }
 
@@ -87,10 +89,11 @@ bool Channels::usesPort(int port) const {
 
 void Channels::listen(const std::string& name, OscInput input) {
   const int port = input.port;
+  const bool evaluated = machine_.isEvaluated() || machine_.isEvaluated(input.span);
   const int oldPort = std::exchange(inputs_[name], std::move(input)).port;
   if (oldPort != 0 && !usesPort(oldPort)) machine_.emit(record::OscListen{oldPort, false});
   // Asked each time, so that a port that was taken is tried again in the next run.
-  machine_.emit(record::OscListen{port, true});
+  machine_.emit(record::OscListen{port, true, evaluated});
 }
 
 void Channels::switchInput(const std::string& name, bool on) {

@@ -24,6 +24,7 @@ struct Channel {
   std::optional<std::string> address;
   std::optional<VariableRef> addressVariable;
   Ref<Frame> frame;
+  bool evaluated = false;  // declared by evaluated text
 };
 
 struct OscInput {
@@ -63,7 +64,7 @@ class Channels {
   void deliver(Record::Body message);
   bool isPassing() const;
 
-  void open(Name& name, Channel channel);
+  void open(Name& name, Channel channel, Span declaration);
   void closeFile(Name& name);
 
   void listen(const std::string& name, OscInput input);

@@ -18,7 +18,8 @@ struct Command {
     Machine& machine;
     std::string_view name;
     std::vector<Datum> args;
-    std::string where;  // in the score, if it came from one
+    std::string where;      // in the score, if it came from one
+    bool evaluated = true;  // unless it came from the score's own text
 
     const std::string& text(std::size_t i) const { return std::get<std::string>(args[i].value); }
     double number(std::size_t i) const { return std::get<double>(args[i].value); }

@@ -139,7 +139,7 @@ void runCommandMessage(Machine& machine, std::string_view receiver, std::vector<
   const Command& command = *found->second.command;
   const std::optional<Refusal> refusal = refusalOf([&] {
     Command::Call call{machine, found->first, checkArguments(name, command.takes, std::move(args)),
-                       machine.where()};
+                       machine.where(), machine.isEvaluated()};
     if (!found->second.isTransport) return command.run(call);
     // Bars that are passed over must not move the transport themselves.
     if (machine.conductor.isSeeking() || machine.channels.isPassing() ||

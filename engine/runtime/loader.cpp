@@ -48,6 +48,7 @@ void Loader::load(ProgramPtr program) {
   main_ = program->parts.back().get();
   machine_.replaceProgram(std::move(program));
   fragments_.clear();
+  pinned_.set(0);
   machine_.emit(record::ScoreChange{main_->score->name});
   machine_.conductor.showPosition();
   machine_.conductor.expect();
@@ -76,7 +77,7 @@ void Loader::runOnLoad(const Part& part) {
           sequences.back()->begin();
         }
       },
-      limits::loadSteps);
+      machine_.budgets().loadSteps);
   for (const Ref<Activity>& sequence : sequences) {
     for (const Ref<Activity>& activity : sequence->family([](const Activity&) { return true; })) {
       activity->resident = activity->isPassive();
@@ -96,8 +97,19 @@ const std::string& Loader::text() const { return machine_.program().files.at(mac
 
 const Part& Loader::keep(std::unique_ptr<Part> part, std::uint32_t firstBuffer) {
   Program& program = machine_.program();
-  if (part->pinned) return *program.parts.emplace_back(std::move(part));
-  return *fragments_.emplace_back(Fragment{std::move(part), {}, firstBuffer, program.sources.size()}).part;
+  program.sources.markEvaluated(firstBuffer);
+  constexpr std::int64_t perBuffer = 500, perByte = 30;  // of memory, for text and what it compiles to
+  std::int64_t bytes = 0;
+  for (std::uint32_t i = firstBuffer; i < program.sources.size(); ++i)
+    bytes += perBuffer + perByte * std::ssize(program.sources[i].text);
+  if (part->pinned) {
+    pinned_.add(bytes);
+    return *program.parts.emplace_back(std::move(part));
+  }
+  fragments_.push_back(
+      {std::move(part), {}, firstBuffer, program.sources.size(), std::make_unique<Holding>()});
+  fragments_.back().memory->add(bytes);
+  return *fragments_.back().part;
 }
 
 void Loader::sweep() {
@@ -112,6 +124,7 @@ void Loader::sweep() {
 
 std::vector<Diagnostic> Loader::evaluate(std::string text, const std::string& origin) {
   spend(std::ssize(text));
+  checkMemory();
   Program& program = machine_.program();
   const std::uint32_t firstBuffer = program.sources.size();
   const FileReader read = [this](const std::string& path) { return machine_.readFile(path); };
@@ -130,6 +143,7 @@ std::vector<Diagnostic> Loader::evaluate(std::string text, const std::string& or
 
 Value Loader::valueOf(const std::string& text, const std::string& origin) {
   spend(std::ssize(text));
+  checkMemory();
   const std::uint32_t firstBuffer = machine_.program().sources.size();
   Compiled compiled = compileText(machine_.program(), origin, decodeText(text), {}, Role::value);
   const Part& part = keep(std::move(compiled.part), firstBuffer);

@@ -51,6 +51,7 @@ class Loader {
     Value exec;
     std::uint32_t firstBuffer = 0;
     std::uint32_t endBuffer = 0;
+    std::unique_ptr<Holding> memory;
   };
 
   const Part* link(Program& into, const Program& original);
@@ -62,6 +63,7 @@ class Loader {
   std::vector<Preloaded> preloaded_;
   std::vector<Fragment> fragments_;
   std::size_t sweepAt_ = 0;
+  Holding pinned_;  // live text with definitions, which stays until the next load
 };
 
 }  // namespace colla::engine

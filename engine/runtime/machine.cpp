@@ -1,7 +1,9 @@
 // The machine's life, and its time: from the host's clock to logical instants.
 #include "engine/runtime/machine.hpp"
 
-#include <limits>
+#include <pthread.h>
+
+#include <algorithm>
 
 #include "engine/actions/sequence.hpp"
 
@@ -14,10 +16,24 @@ class Root final : public Activity {
   void start() override {}
 };
 
+// Stacks differ: glibc gives a thread 2 MB when the process's own has no limit.
+std::uintptr_t findMiddleOfStack() {
+  void* lowest = nullptr;
+  std::size_t size = 0;
+#ifdef __linux__
+  if (pthread_attr_t attributes; pthread_getattr_np(pthread_self(), &attributes) == 0) {
+    pthread_attr_getstack(&attributes, &lowest, &size);
+    pthread_attr_destroy(&attributes);
+  }
+#endif
+  return reinterpret_cast<std::uintptr_t>(lowest) + size / 2;
+}
+
 }  // namespace
 
 Machine::Machine(Host& host, Options options)
     : host_(host), options_(options), wall_(new Clock(scheduler, 1)) {
+  reserve_ = limits::instantsInReserve * budgets().instantSteps;
   slots_.reserve(limits::stackSlots);
   slots_.resize(1);
   registers.base = registers.top = slots_.data();
@@ -81,7 +97,18 @@ void Machine::runAt(Ticks date) {
   const bool timersFirst = scheduler.nextDate() <= date + sameInstant;
   if (date > scheduler.now() + sameInstant) deferredAtThisDate_ = 0;
   scheduler.setNow(date);
-  timersFirst ? instant({}) : conductor.playNext();
+  timersFirst ? runTimers() : conductor.playNext();
+}
+
+void Machine::runTimers() {
+  const std::int64_t whole = budgets().instantSteps;
+  const double earned = fromTicks(scheduler.now() - std::exchange(reserveDate_, scheduler.now())) *
+                        static_cast<double>(limits::instantsPerSecond * whole);
+  reserve_ = std::min(reserve_ + static_cast<std::int64_t>(earned), limits::instantsInReserve * whole);
+  instant({}, std::min(whole, reserve_));
+  reserve_ = std::max<std::int64_t>(reserve_ - stepsGranted_ - limits::wakeSteps, 0);
+  // The action at fault is gone, and the others must not pay for it.
+  if (overruns_ > 0) reserve_ = std::max(reserve_, whole / 10);
 }
 
 void Machine::advanceTo(Seconds hostTime) {
@@ -107,13 +134,13 @@ void Machine::freeze(bool frozen) {
 
 bool Machine::seekTo(Ticks date) {
   std::int64_t instants = 0;
-  for (Ticks next = 0; (next = nextDate()) < date - sameInstant && instants < limits::seekInstants;
+  for (Ticks next = 0; (next = nextDate()) < date - sameInstant && instants < budgets().seekInstants;
        ++instants)
     runAt(next);
-  if (instants < limits::seekInstants) scheduler.setNow(date);
+  if (instants < budgets().seekInstants) scheduler.setNow(date);
   anchorHost_ = hostTime_;
   anchorDate_ = scheduler.now();
-  return instants < limits::seekInstants;
+  return instants < budgets().seekInstants;
 }
 
 void Machine::instant(const std::function<void()>& input, std::int64_t steps) {
@@ -121,7 +148,14 @@ void Machine::instant(const std::function<void()>& input, std::int64_t steps) {
   inInstant_ = true;
   stepsLeft = stepsGranted_ = lastGrant_ = steps;
   overruns_ = errors_ = traceDepth = 0;
-  stackLimit_ = reinterpret_cast<std::uintptr_t>(__builtin_frame_address(0)) - limits::stackBytes;
+  stepsBeforeRenewal_ = 0;
+  isShortOfSteps_ = steps < budgets().instantSteps;
+  // Constants are evaluated by a machine of their own, which may be inside another's instant.
+  const std::int64_t outerAllowance = bytesAllowed;
+  allowMemory();
+  static thread_local const std::uintptr_t middleOfStack = findMiddleOfStack();
+  stackLimit_ = std::max(reinterpret_cast<std::uintptr_t>(__builtin_frame_address(0)) - limits::stackBytes,
+                         middleOfStack);
   root_->timing.restart(performance);
 
   // The input is no action, so it does not count among those that may take the blame for an overrun.
@@ -135,15 +169,30 @@ void Machine::instant(const std::function<void()>& input, std::int64_t steps) {
         record::Error{{}, fmt::format("{} more errors in this instant", errors_ - limits::errorsPerInstant)});
   }
 
-  stepsLeft = std::numeric_limits<std::int64_t>::max();
+  stepsGranted_ = stepsSpent();
+  stepsLeft = unlimited;
+  bytesAllowed = outerAllowance;
   stackLimit_ = 0;
   inInstant_ = false;
   loader.sweep();
+  // The collector counts containers, not bytes, so a few large ones could fill the memory unnoticed.
+  heldWhenCollected_ = std::min(heldWhenCollected_, bytesHeld);
+  if (bytesHeld > heldWhenCollected_ + budgets().heldBytes / 4) {
+    cycles.collect();
+    heldWhenCollected_ = bytesHeld;
+  }
+}
+
+void Machine::allowMemory() const {
+  bytesAllowed = std::clamp(bytesHeld + limits::graceBytes, budgets().heldBytes, 2 * budgets().heldBytes);
 }
 
 void Machine::renewInstant() {
   ++instantNumber_;
-  stepsLeft = stepsGranted_ = lastGrant_ = limits::instantSteps;
+  const std::int64_t whole = budgets().instantSteps;
+  stepsBeforeRenewal_ += stepsSpent();
+  stepsLeft = stepsGranted_ = lastGrant_ =
+      std::clamp(limits::instantsPerGoto * whole - stepsBeforeRenewal_, whole / 1000, whole);
 }
 
 void Machine::defer(std::function<void()> work) {

@@ -57,7 +57,9 @@ class Machine final : public Runtime {
   }
 
   // One logical instant: `input`, then all that is due. Instants do not nest.
-  void instant(const std::function<void()>& input, std::int64_t steps = limits::instantSteps);
+  void instant(const std::function<void()>& input) { instant(input, budgets().instantSteps); }
+  void instant(const std::function<void()>& input, std::int64_t steps);
+  const limits::Budgets& budgets() const { return options_.budgets; }
   // What follows counts as another instant at the same date, with steps of its own.
   void renewInstant();
   std::uint64_t instantNumber() const { return instantNumber_; }
@@ -125,6 +127,10 @@ class Machine final : public Runtime {
 
   void emit(Record::Body record) override;
   std::string where() const override;
+  bool isEvaluated() const override { return isEvaluated(registers.action); }
+  bool isEvaluated(Span span) const {
+    return span.buffer == nowhere.buffer || program_->sources[span.buffer].evaluated;
+  }
   FileContent readFile(const std::string& path) override { return host_.readFile(path); }
   bool allowsSystem() const override { return options_.allowSystem; }
   const Score& score() const override { return *performance.part().score; }
@@ -169,6 +175,8 @@ class Machine final : public Runtime {
 
   Outcome recover(const Attempt& attempt, Activity* culprit, const Fault* fault);
   std::int64_t stepsSpent() const { return stepsGranted_ - stepsLeft; }
+  void allowMemory() const;
+  void runTimers();
   void makeRoom(std::size_t slots);
   void remember(Variable& variable);
   Ticks nextDate() const;
@@ -201,6 +209,12 @@ class Machine final : public Runtime {
   int attemptDepth_ = 0;
   std::int64_t stepsGranted_ = 0;
   std::int64_t lastGrant_ = 0;
+  std::int64_t stepsBeforeRenewal_ = 0;  // in this instant
+  // What timers may still spend. Logical time fills it again, so that a score cannot outrun the clock.
+  std::int64_t reserve_ = 0;
+  Ticks reserveDate_ = 0;
+  bool isShortOfSteps_ = false;  // this instant has less than a whole budget
+  std::int64_t heldWhenCollected_ = 0;
   int overruns_ = 0;
   int errors_ = 0;
   std::deque<std::function<void()>> deferred_;

@@ -22,6 +22,7 @@ Outcome Machine::recover(const Attempt& attempt, Activity* culprit, const Fault*
   constexpr int outermost = 2;
 
   if (culprit) culprit->abort({.children = !fault, .handlers = false});
+  allowMemory();
   if (fault) {
     report(*fault);
     return Outcome::failed;
@@ -30,10 +31,11 @@ Outcome Machine::recover(const Attempt& attempt, Activity* culprit, const Fault*
   if (!tookMost && attemptDepth_ > outermost) throw Overrun{};
 
   ++overruns_;
-  lastGrant_ = limits::instantSteps / 10;
+  lastGrant_ = budgets().instantSteps / 10;
   stepsGranted_ = stepsSpent() + lastGrant_;
   stepsLeft = lastGrant_;
-  report({"this action was aborted: it did more than one instant can hold"});
+  report({isShortOfSteps_ ? "this action was aborted: the score does more than can be done in real time"
+                          : "this action was aborted: it did more than one instant can hold"});
   return Outcome::ranAway;
 }
 

@@ -12,6 +12,7 @@ void Machine::remember(Variable& variable) {
   history.entries.push_front(
       {variable.value, sinceStart(), performance.loose().position(), performance.tight().position()});
   if (history.entries.size() > history.length) history.entries.pop_back();
+  history.memory.set(history.entries.size() * sizeof(History::Entry));
 }
 
 void Machine::notify(Variable& variable) {

@@ -95,7 +95,7 @@ void goTo(const Call& call) { call.machine.conductor.goTo(target(call), false); 
 
 void load(const Call& call) {
   const std::optional<std::string> alias = call.args.size() > 1 ? std::optional(call.text(1)) : std::nullopt;
-  call.machine.emit(record::LoadScore{call.text(0), alias, call.where});
+  call.machine.emit(record::LoadScore{call.text(0), alias, call.where, call.evaluated});
 }
 
 constexpr std::array<Command, 22> commands{{

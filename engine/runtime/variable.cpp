@@ -27,8 +27,12 @@ std::size_t Layout::find(std::string_view name) const {
 
 Frame::Frame(const Layout& layout, Frame* outer)
     : layout_(layout), outer_(outer), variables_(layout.slots.size()) {
+  constexpr std::int64_t emptyHistory = 700;  // bytes: a deque starts with a block
+  memory_.set(variables_.size() * sizeof(Variable));
   for (std::size_t i = 0; i < variables_.size(); ++i) {
-    if (layout.slots[i].historyLength > 0) variables_[i].keepHistory(layout.slots[i].historyLength);
+    if (layout.slots[i].historyLength == 0) continue;
+    variables_[i].keepHistory(layout.slots[i].historyLength);
+    memory_.add(emptyHistory);
   }
 }
 

@@ -11,6 +11,7 @@
 
 #include "engine/runtime/counted.hpp"
 #include "engine/runtime/scheduler.hpp"
+#include "engine/value/fault.hpp"
 #include "engine/value/value.hpp"
 
 namespace colla::engine {
@@ -25,6 +26,7 @@ struct History {
 
   std::size_t length = 0;
   std::deque<Entry> entries;  // the present value first
+  Holding memory;
 };
 
 class Watcher {
@@ -89,6 +91,7 @@ class Frame final : public Counted {
   const Layout& layout_;
   Ref<Frame> outer_;
   std::vector<Variable> variables_;
+  Holding memory_;
 };
 
 // Where the compiler found a global or an action's local variable.

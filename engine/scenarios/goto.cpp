@@ -40,9 +40,9 @@ void Run::stepLast() {
 
 void Run::step() {
   if (asked_) return beginDetour(*std::exchange(asked_, std::nullopt));
-  if (detour_->stopCount == limits::seekInstants)
+  if (detour_->stopCount == machine_.budgets().seekInstants)
     machine_.warn(fmt::format("this goto stopped at {:g} s: too much lies on the way", fromTicks(time())));
-  if (!isOnTheWay() || detour_->stopCount == limits::seekInstants) {
+  if (!isOnTheWay() || detour_->stopCount == machine_.budgets().seekInstants) {
     endDetour();
     return endIfDone();
   }

@@ -1,5 +1,7 @@
 // Operators, calls and the simple operands of expressions.
+#include <algorithm>
 #include <array>
+#include <utility>
 
 #include "engine/syntax/parser.hpp"
 
@@ -138,6 +140,7 @@ ast::Expr Parser::postfix(Expr operand, bool glued) {
       take();
       operand = node(Kind::index, start, {}, std::move(operand));
       do {
+        if (operand.operands.size() > 1) ++operand.height;  // each index applies to the result of the last
         append(operand, enclosed());
       } while (accept(","));
       expect("]");
@@ -282,6 +285,12 @@ ast::Expr Parser::actionsExpression() {
   const Span start = take().span;
   const Span open = expect("{").span;
   const Nested nested(*this, {});
+  // However this ends, the block around must still know of all that it holds.
+  struct Measure {
+    ~Measure() { tallest = std::max(tallest, outer); }
+    int& tallest;
+    int outer;
+  } const measure{tallest_, std::exchange(tallest_, 0)};
   Expr lead;
   if (startsExpression() && !peek().is(Token::Kind::string) && !peek().is("{") && !peek().says("if") &&
       !peek().says("switch") && !peek().says("@local")) {
@@ -295,6 +304,8 @@ ast::Expr Parser::actionsExpression() {
   result.sequence = std::make_shared<ast::Sequence>();
   if (lead) item(*result.sequence, std::move(lead));
   sequenceUntilClose(*result.sequence, open);
+  // The expressions of its actions are below it in the tree, though they are not its operands.
+  result.height = tallest_ + 1;
   return result;
 }
 

@@ -159,12 +159,13 @@ ast::Expr Parser::node(Kind kind, Span start, std::string_view text) const {
 }
 
 // A chain of operators makes a tree as high as it is long, and trees are walked by recursion.
-void Parser::append(Expr& parent, Expr operand) {
+void Parser::append(Expr& parent, Expr operand) const {
   if (operand.height >= limits::operatorChain) {
     throw SyntaxError{operand.span,
                       fmt::format("more than {} operators follow one another", limits::operatorChain)};
   }
   parent.height = std::max(parent.height, operand.height + 1);
+  tallest_ = std::max(tallest_, parent.height);
   parent.operands.push_back(std::move(operand));
 }
 

@@ -73,7 +73,7 @@ class Parser {
     (append(expr, std::move(operands)), ...);
     return expr;
   }
-  static void append(Expr& parent, Expr operand);
+  void append(Expr& parent, Expr operand) const;
   static Expr constant(Value value, Span span);
   static Expr literal(const Token& token);
   ast::Label label();
@@ -232,6 +232,7 @@ class Parser {
 
   Context context_;
   int nesting_ = 0;
+  mutable int tallest_ = 0;  // the greatest height of an expression in the innermost EXPR block
   int openBraces_ = 0;
   bool takesSpeed_ = false;             // in the head of a scenario
   int excusedBraces_ = 0;               // stray closing ones that an error already reported explains

@@ -32,6 +32,10 @@ std::uint32_t Sources::addExpansion(std::string macro, std::string text, std::ve
   return buffers_.size() - 1;
 }
 
+void Sources::markEvaluated(std::uint32_t first) {
+  for (std::uint32_t i = first; i < size(); ++i) buffers_[i].evaluated = true;
+}
+
 void Sources::forget(std::uint32_t first, std::uint32_t end) {
   for (std::uint32_t i = first; i < end; ++i) std::exchange(buffers_[i], {});
   // Only files have lines, and only expansions have callers.

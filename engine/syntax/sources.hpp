@@ -29,11 +29,14 @@ class Sources {
     bool isExpansion = false;
     std::vector<Piece> pieces;
     std::vector<std::uint32_t> lineStarts;
+    bool evaluated = false;  // compiled during a run
   };
 
   std::uint32_t addFile(std::string path, std::string text, std::optional<Span> insertedAt);
   std::uint32_t addExpansion(std::string macro, std::string text, std::vector<Piece> pieces, Span call);
   std::uint32_t size() const { return buffers_.size(); }
+  // Marks the buffers from `first` on.
+  void markEvaluated(std::uint32_t first);
   // Frees buffers that no span refers to any more.
   void forget(std::uint32_t first, std::uint32_t end);
   const Buffer& operator[](std::uint32_t buffer) const { return buffers_[buffer]; }

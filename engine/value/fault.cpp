@@ -8,8 +8,13 @@ void failWith(fmt::string_view format, fmt::format_args args) { throw Fault{fmt:
 
 void overrun() { throw Overrun{}; }
 
+void checkMemory() {
+  if (bytesHeld > bytesAllowed) fail("the score's values take too much memory: {} MB", bytesHeld >> 20);
+}
+
 void checkSize(std::size_t size) {
   if (size > limits::elements) fail("a value cannot hold more than {} elements", limits::elements);
+  checkMemory();
 }
 
 void allot(std::size_t size) {

@@ -29,8 +29,10 @@ template <typename... Args>
   failWith(format, fmt::make_format_args(args...));
 }
 
+constexpr std::int64_t unlimited = std::numeric_limits<std::int64_t>::max();
+
 // Per thread, so that code with no engine at hand can spend. The engine sets it for each instant.
-inline constinit thread_local std::int64_t stepsLeft = std::numeric_limits<std::int64_t>::max();
+inline constinit thread_local std::int64_t stepsLeft = unlimited;
 
 [[noreturn]] void overrun();
 
@@ -41,7 +43,32 @@ inline void spend(std::int64_t steps = 1) {
   }
 }
 
-// Fails if a tab, map, nim or string of `size` would be too large.
+// The memory that running code has taken on this thread, and what it may take in this instant.
+inline constinit thread_local std::int64_t bytesHeld = 0;
+inline constinit thread_local std::int64_t bytesAllowed = unlimited;
+
+// A share of `bytesHeld`, for what is not a value.
+class Holding {
+ public:
+  Holding() = default;
+  Holding(const Holding&) = delete;
+  Holding& operator=(const Holding&) = delete;
+  ~Holding() { set(0); }
+
+  void set(std::size_t bytes) { add(static_cast<std::int64_t>(bytes) - bytes_); }
+  void add(std::int64_t bytes) {
+    bytesHeld += bytes;
+    bytes_ += bytes;
+  }
+
+ private:
+  std::int64_t bytes_ = 0;
+};
+
+// Fails if more memory is held than is allowed.
+void checkMemory();
+
+// Fails if a tab, map, nim or string of `size` would be too large, or there is no memory left for one.
 void checkSize(std::size_t size);
 
 // To be called before making `size` elements: checks the size and spends as many steps.

@@ -1,16 +1,39 @@
 #include "engine/value/value.hpp"
 
+#include <algorithm>
 #include <array>
 
+#include "engine/value/fault.hpp"
 #include "engine/value/nim.hpp"
 
 namespace colla::engine {
+namespace {
+
+// With the heap's own overhead. It takes constant time, so a nim's first component stands for all.
+std::size_t bytesOf(const Value& value) {
+  constexpr std::size_t perObject = 64, perMapEntry = 80;
+  switch (value.type()) {
+    case Type::string: return perObject + value.asString().capacity();
+    case Type::function: return perObject + value.asFunction().bound.capacity() * sizeof(Value);
+    case Type::tab: return perObject + value.asTab().capacity() * sizeof(Value);
+    case Type::map: return perObject + value.asMap().size() * perMapEntry;
+    case Type::nim: {
+      const std::vector<Nim::Component>& components = value.asNim().components;
+      const std::size_t segments = components.empty() ? 0 : components[0].segments.capacity();
+      return perObject + components.size() * (perObject + segments * sizeof(Nim::Segment));
+    }
+    default: return perObject;
+  }
+}
+
+}  // namespace
 
 void destroy(Object* object) {
   // A chain of a million tabs would overflow the stack, so past a depth deletions wait in a list.
   constexpr int maxDepth = 64;
   static thread_local int depth = 0;
   static thread_local std::vector<Object*>* waiting = nullptr;
+  bytesHeld -= object->weight;
   if (depth == maxDepth) return waiting->push_back(object);
 
   ++depth;
@@ -32,7 +55,18 @@ void destroy(Object* object) {
 
 Value Value::adopt(Type type, Object* object) {
   object->references = 1;
-  return {type, {.object = object}};
+  Value value(type, {.object = object});
+  value.weigh();
+  return value;
+}
+
+void Value::weigh() const {
+  // What is made outside an instant, such as a score's constants, may be freed by another thread.
+  if (!isCounted() || bytesAllowed == unlimited) return;
+  constexpr std::size_t heaviest = (1U << 31) - 1;
+  const auto bytes = static_cast<std::uint32_t>(std::min(bytesOf(*this), heaviest));
+  bytesHeld += std::int64_t{bytes} - as_.object->weight;
+  as_.object->weight = bytes;
 }
 
 Value Value::string(std::string text) {

@@ -34,7 +34,8 @@ struct Object {
   virtual ~Object() = default;
 
   std::uint32_t references = 0;
-  bool suspect = false;  // known to the CycleCollector
+  std::uint32_t weight : 31 = 0;  // bytes, as counted in `bytesHeld`
+  bool suspect : 1 = false;       // known to the CycleCollector
 };
 
 // Deletes an object and what only it held, however deep that goes.
@@ -108,6 +109,9 @@ class Value {
   Function& asFunction() const;
   Exec& asExec() const;
   Object* asObject() const { return as_.object; }
+
+  // To be called when a tab, a map or a nim may have grown in place, so that its memory is counted.
+  void weigh() const;
 
   // The value as a condition.
   bool truth() const { return type_ == Type::boolean ? as_.integer != 0 : truthOfOther(); }

@@ -124,7 +124,7 @@ Value sort(const Call& call) {
   return call[0];
 }
 
-constexpr Entry entries[] = {
+constexpr Entry editEntries[] = {
     {"@push_back(tab, value) or @push_back(nim[, y0], length, y1[, type]) or @push_back(nim, nim)",
      {2, 5},
      "Adds an element at the end of a tab, or a breakpoint at the end of a nim. Two nims give a new one, in "
@@ -173,7 +173,7 @@ constexpr Entry entries[] = {
 }  // namespace
 
 Category editFunctions() {
-  return {"Changing tabs, maps and nims", entries,
+  return {"Changing tabs, maps and nims", editEntries,
           "These change their first argument in place, for every variable that shares it, and return it."};
 }
 

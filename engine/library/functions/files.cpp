@@ -17,7 +17,8 @@ constexpr int levelsPerEvaluation = 200;
 
 Value write(const Call& call, std::string text) {
   spendOnText(text.size() + call.string(0).size());
-  call.runtime().emit(record::FileWrite{call.string(0), std::move(text), true, call.runtime().where()});
+  call.runtime().emit(record::FileWrite{call.string(0), std::move(text), true, call.runtime().where(),
+                                        call.runtime().isEvaluated()});
   return Value::boolean(true);
 }
 
@@ -110,7 +111,7 @@ Value readJson(const Call& call) { return withFile(call, {}, fromJson); }
 Value writeJson(const Call& call) { return write(call, toJson(call[1]) + '\n'); }
 Value parse(const Call& call) { return evaluate(call, call.string(0), "@parse"); }
 
-constexpr Entry entries[] = {
+constexpr Entry fileEntries[] = {
     {"@savevalue(path, value)", {2}, "Writes a value to a file as score text.", {}, saveValue},
     {"@loadvalue(path)", {1}, "The value that `@savevalue` wrote, or undef.", {}, loadValue},
     {"@dump(path, $x, ...)", {1, many}, "Writes variables to a file under their own names.", {}},
@@ -156,7 +157,7 @@ constexpr Entry entries[] = {
 
 Category fileFunctions() {
   return {
-      "Files and data", entries,
+      "Files and data", fileEntries,
       "Paths are confined to the score's folder and the data folder. A write is handed to the host and "
       "returns\n"
       "true at once; if it fails, an error follows. A file that cannot be read gives a warning. Saved values "

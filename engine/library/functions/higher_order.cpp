@@ -39,7 +39,7 @@ Value scan(const Call& call) {
   return Value::tab(std::move(items));
 }
 
-constexpr Entry entries[] = {
+constexpr Entry higherOrderEntries[] = {
     {"@map(f, tab) or @map(tab, f)",
      {2},
      "A tab of `f` applied to each element.",
@@ -59,6 +59,6 @@ constexpr Entry entries[] = {
 
 }  // namespace
 
-Category higherOrderFunctions() { return {"Applying a function to a tab", entries}; }
+Category higherOrderFunctions() { return {"Applying a function to a tab", higherOrderEntries}; }
 
 }  // namespace colla::engine::library

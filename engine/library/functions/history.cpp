@@ -4,7 +4,7 @@
 namespace colla::engine::library {
 namespace {
 
-constexpr Entry entries[] = {
+constexpr Entry historyEntries[] = {
     {"@date([n#]:$x)", {1}, "When that past value was assigned, in seconds."},
     {"@rdate([n#]:$x)", {1}, "When that past value was assigned, in beats."},
     {"@history_length($x)", {1}, "How many values the variable can remember."},
@@ -24,6 +24,6 @@ constexpr Entry entries[] = {
 
 }  // namespace
 
-Category historyFunctions() { return {"Variables' histories", entries}; }
+Category historyFunctions() { return {"Variables' histories", historyEntries}; }
 
 }  // namespace colla::engine::library

@@ -130,7 +130,7 @@ Value normalize(const Call& call) {
   return values.is(Type::tab) ? withValues(call.map(0), values.asTab()) : Value();
 }
 
-constexpr Entry entries[] = {
+constexpr Entry mapEntries[] = {
     {"@domain(map)",
      {1},
      "A tab of the keys, in ascending order.",
@@ -207,6 +207,6 @@ constexpr Entry entries[] = {
 
 }  // namespace
 
-Category mapFunctions() { return {"Maps", entries}; }
+Category mapFunctions() { return {"Maps", mapEntries}; }
 
 }  // namespace colla::engine::library

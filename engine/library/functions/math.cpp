@@ -33,7 +33,7 @@ bool isBelow(const Value& a, const Value& b) {
 Value least(const Call& call) { return call[isBelow(call[1], call[0]) ? 1 : 0]; }
 Value greatest(const Call& call) { return call[isBelow(call[0], call[1]) ? 1 : 0]; }
 
-constexpr Entry entries[] = {
+constexpr Entry mathEntries[] = {
     {"@abs(x)",
      {1},
      "`x` without its sign. Listable.",
@@ -120,6 +120,6 @@ constexpr Entry entries[] = {
 
 }  // namespace
 
-Category mathFunctions() { return {"Mathematics", entries}; }
+Category mathFunctions() { return {"Mathematics", mathEntries}; }
 
 }  // namespace colla::engine::library

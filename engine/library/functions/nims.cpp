@@ -170,7 +170,7 @@ Value boundedIntegral(const Call& call) {
   });
 }
 
-constexpr Entry entries[] = {
+constexpr Entry nimEntries[] = {
     {"@aggregate(nim, ...)",
      {1, many},
      "One nim with the components of all. Each keeps its own breakpoints.",
@@ -217,6 +217,6 @@ constexpr Entry entries[] = {
 
 }  // namespace
 
-Category nimFunctions() { return {"Nims", entries}; }
+Category nimFunctions() { return {"Nims", nimEntries}; }
 
 }  // namespace colla::engine::library

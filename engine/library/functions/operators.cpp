@@ -44,7 +44,7 @@ Value between(const Call& call) {
   }));
 }
 
-constexpr Entry entries[] = {
+constexpr Entry operatorEntries[] = {
     {"@+(a, b)",
      {2},
      "`a + b`. With a string on either side, joins the two as text.",
@@ -97,6 +97,6 @@ constexpr Entry entries[] = {
 
 }  // namespace
 
-Category operatorFunctions() { return {"Operators", entries}; }
+Category operatorFunctions() { return {"Operators", operatorEntries}; }
 
 }  // namespace colla::engine::library

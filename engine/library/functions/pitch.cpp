@@ -48,7 +48,7 @@ Value nameToCents(const Operands<1>& name) {
   return Value::integer(std::llround(pitch->cents));
 }
 
-constexpr Entry entries[] = {
+constexpr Entry pitchEntries[] = {
     {"@midi2hz(note)",
      {1},
      "The frequency of a MIDI note, in equal temperament with note 69 at 440 Hz. Listable.",
@@ -83,6 +83,6 @@ constexpr Entry entries[] = {
 
 }  // namespace
 
-Category pitchFunctions() { return {"Pitch", entries}; }
+Category pitchFunctions() { return {"Pitch", pitchEntries}; }
 
 }  // namespace colla::engine::library

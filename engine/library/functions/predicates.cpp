@@ -100,7 +100,7 @@ Value shape(const Call& call) {
   return !sizes.empty() && hasShape(call[0], sizes) ? Value::tab(std::move(sizes)) : Value::integer(0);
 }
 
-constexpr Entry entries[] = {
+constexpr Entry predicateEntries[] = {
     {"@is_undef(value)",
      {1},
      "Whether the value is undef.",
@@ -218,6 +218,6 @@ constexpr Entry entries[] = {
 
 }  // namespace
 
-Category predicateFunctions() { return {"Types and sizes", entries}; }
+Category predicateFunctions() { return {"Types and sizes", predicateEntries}; }
 
 }  // namespace colla::engine::library

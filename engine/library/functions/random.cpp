@@ -155,7 +155,7 @@ Value sputter(const Call& call) {
   return Value::tab(std::move(result));
 }
 
-constexpr Entry entries[] = {
+constexpr Entry randomEntries[] = {
     {"@random([limit])", {0, 1}, "A float from 0 up to `limit`, or up to 1.", {}, randomReal},
     {"@rand([limit])", {0, 1}, "The same as `@random`.", {}, randomReal},
     {"@rand_int(n)", {1}, "An integer from 0 to `n - 1`.", {"@rand_int(1)", "0"}, randomInteger},
@@ -220,7 +220,7 @@ constexpr Entry entries[] = {
 
 Category randomFunctions() {
   return {
-      "Random numbers", entries,
+      "Random numbers", randomEntries,
       "All draw from the run's one seeded source, so a seed always gives the same piece. A generator is a\n"
       "function of no arguments: after `$die := @rnd_uniform_int(1, 6)`, each `$die()` is a new throw."};
 }

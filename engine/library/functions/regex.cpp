@@ -110,7 +110,7 @@ Value allMatches(const Call& call) {
   return Value::tab(std::move(matches));
 }
 
-constexpr Entry entries[] = {
+constexpr Entry regexEntries[] = {
     {"@r_match(pattern, string)",
      {2},
      "False unless the pattern matches the whole string. Otherwise a tab of what each group matched, or of "
@@ -140,7 +140,7 @@ constexpr Entry entries[] = {
 }  // namespace
 
 Category regexFunctions() {
-  return {"Regular expressions", entries,
+  return {"Regular expressions", regexEntries,
           "Patterns follow [RE2's syntax](https://github.com/google/re2/wiki/Syntax), which has no "
           "back-references\n"
           "and no look-ahead. A group that takes no part in a match gives an empty string."};

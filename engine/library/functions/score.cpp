@@ -78,7 +78,7 @@ Value tempoChanges(const Call& call) {
   return Value::tab(std::move(changes));
 }
 
-constexpr Entry entries[] = {
+constexpr Entry scoreEntries[] = {
     {"@make_score_map([start[, stop]])",
      {0, 2},
      "A map from each event's rank to its position in beats.",
@@ -135,7 +135,7 @@ constexpr Entry entries[] = {
 }  // namespace
 
 Category scoreFunctions() {
-  return {"The score's events", entries,
+  return {"The score's events", scoreEntries,
           "Ranks count events from 1 and pass over grace notes, which are left out. With `start` alone, only "
           "events\n"
           "after that beat are taken. With `stop` too, those from `start` to `stop`, both included."};

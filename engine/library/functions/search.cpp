@@ -156,7 +156,7 @@ Value median(const Call& call) {
   return items.empty() ? Value() : items[items.size() / 2];
 }
 
-constexpr Entry entries[] = {
+constexpr Entry searchEntries[] = {
     {"@member(container, value)",
      {2},
      "Whether a tab or a map holds the value, or a string holds its first character.",
@@ -229,6 +229,6 @@ constexpr Entry entries[] = {
 
 }  // namespace
 
-Category searchFunctions() { return {"Searching", entries}; }
+Category searchFunctions() { return {"Searching", searchEntries}; }
 
 }  // namespace colla::engine::library

@@ -161,7 +161,7 @@ Value simplifyByLang(const Call& call) {
   return path.keeping(kept);
 }
 
-constexpr Entry entries[] = {
+constexpr Entry smoothingEntries[] = {
     {"@filter_median_t(nim, n)",
      {2},
      "Each point takes the median of itself and the `n` points on either side. The first and last `n` stay.",
@@ -211,7 +211,7 @@ constexpr Entry entries[] = {
 }  // namespace
 
 Category smoothingFunctions() {
-  return {"Smoothing and simplifying nims", entries, "These give a new nim of straight lines."};
+  return {"Smoothing and simplifying nims", smoothingEntries, "These give a new nim of straight lines."};
 }
 
 }  // namespace colla::engine::library

@@ -97,7 +97,7 @@ Value allOfClass(const Call& call) {
       std::use_facet<std::ctype<char>>(std::locale::classic()).scan_not(mask, text.data(), end) == end);
 }
 
-constexpr Entry entries[] = {
+constexpr Entry stringEntries[] = {
     {"@explode(string[, cuts])",
      {1, 2},
      "A tab of the characters. With `cuts`, a tab of pieces that each start at a cut: any character of a "
@@ -184,6 +184,6 @@ constexpr Entry entries[] = {
 
 }  // namespace
 
-Category stringFunctions() { return {"Strings", entries}; }
+Category stringFunctions() { return {"Strings", stringEntries}; }
 
 }  // namespace colla::engine::library

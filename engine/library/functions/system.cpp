@@ -163,7 +163,7 @@ Value gnuplot(const Call& call) {
   return Value::boolean(true);
 }
 
-constexpr Entry entries[] = {
+constexpr Entry systemEntries[] = {
     {"@string2fun(name)",
      {1},
      "The function of that name, with or without its `@`, or undef.",
@@ -237,6 +237,6 @@ constexpr Entry entries[] = {
 
 }  // namespace
 
-Category systemFunctions() { return {"The engine and its host", entries}; }
+Category systemFunctions() { return {"The engine and its host", systemEntries}; }
 
 }  // namespace colla::engine::library

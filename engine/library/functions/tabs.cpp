@@ -213,7 +213,7 @@ Value normalize(const Call& call) {
                           : normalized(call.tab(0), call.number(1), call.number(2));
 }
 
-constexpr Entry entries[] = {
+constexpr Entry tabEntries[] = {
     {"@iota(n)",
      {1},
      "The integers from 0 towards `n`, which is left out.",
@@ -303,6 +303,6 @@ constexpr Entry entries[] = {
 
 }  // namespace
 
-Category tabFunctions() { return {"Making tabs", entries, "These leave their arguments as they are."}; }
+Category tabFunctions() { return {"Making tabs", tabEntries, "These leave their arguments as they are."}; }
 
 }  // namespace colla::engine::library
