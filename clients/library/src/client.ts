@@ -24,6 +24,10 @@ export interface ClientOptions {
   display?: string;
   /** On a hub: the server to watch, instead of the hub itself. */
   server?: string;
+  /** For a server that requires one. Default: the one in the address, if that is a link with `#token=`. */
+  token?: string;
+  /** Milliseconds. The server refuses, as `late`, a command that takes longer to reach it. Default: none. */
+  maxDelay?: number;
   /** Milliseconds to wait for each answer. */
   timeout?: number;
   /** Needed before Node 22: pass the `ws` package's class. */
@@ -63,6 +67,8 @@ export class Client extends Requests {
       url: socketUrl(url, options.server),
       name: options.name ?? "",
       display: options.display ?? "",
+      token: options.token ?? /#(?:.*&)?token=([^&]*)/.exec(String(url))?.[1],
+      maxDelay: options.maxDelay,
       timeout: this.#timeout,
       WebSocket,
       onState: (state) => {
@@ -91,7 +97,10 @@ export class Client extends Requests {
         if (error) reject(error);
         else resolve();
       };
-      const check = ({ state }: ConnectionState): void => {
+      const check = (connection: ConnectionState): void => {
+        const { state } = connection;
+        if (state === "offline" && connection.needsToken)
+          finish(new CollaError("forbidden", connection.reason));
         if (state === "online") finish();
         if (state === "closed") finish(new CollaError("offline", "the client was closed"));
       };
@@ -108,6 +117,11 @@ export class Client extends Requests {
       const unwatch = this.#states.add(check);
       check(this.connection);
     });
+  }
+
+  /** Connects afresh with another token, and keeps every watch. */
+  useToken(token: string): void {
+    this.#connection.useToken(token);
   }
 
   close(): void {
@@ -182,7 +196,8 @@ export class Client extends Requests {
 function socketUrl(address: string | URL, server: string | undefined): string {
   const text = String(address);
   const url = new URL(text.includes("://") ? text : `http://${text}`);
-  if (!/^(http|ws)s?:$/.test(url.protocol)) throw new TypeError(`${text} is not an http or ws address`);
+  if (!/^(http|ws)s?:$/.test(url.protocol))
+    throw new TypeError(`${text.replace(/#.*/, "")} is not an http or ws address`);
   if (url.protocol.startsWith("http")) {
     url.protocol = url.protocol.replace("http", "ws");
     url.pathname = url.pathname.replace(/(\/ws)?\/?$/, "/ws");

@@ -12,21 +12,30 @@ interface Probe {
 export class Clock {
   #probes: Probe[] = [];
   #offset = 0;
+  #doubt = 0;
 
   /** Forgets the probes, and starts from a time whose delay on the way is unknown. */
   reset(serverTime: number, received: number): void {
     this.#probes = [];
     this.#offset = serverTime - received;
+    this.#doubt = 0;
   }
 
   add(sent: number, serverTime: number, received: number): void {
     const probe = { roundTrip: received - sent, offset: serverTime - (sent + received) / 2 };
     this.#probes = [...this.#probes, probe].slice(-PROBES_KEPT);
-    this.#offset = this.#probes.reduce((a, b) => (a.roundTrip < b.roundTrip ? a : b)).offset;
+    const best = this.#probes.reduce((a, b) => (a.roundTrip < b.roundTrip ? a : b));
+    this.#offset = best.offset;
+    this.#doubt = best.roundTrip / 2;
   }
 
   serverTime(localTime: number): number {
     return localTime + this.#offset;
+  }
+
+  /** The most that the server's clock can read, however the round trip was split. */
+  latestServerTime(localTime: number): number {
+    return this.serverTime(localTime) + this.#doubt;
   }
 }
 

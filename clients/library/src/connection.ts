@@ -12,6 +12,8 @@ import type { Snapshot, Update } from "./gen/colla/v1/state_pb.js";
 
 const PROTOCOL_VERSION = 1;
 const SUBPROTOCOL = "colla.v1.proto";
+// The close code for a token that is missing, unknown or revoked.
+const UNAUTHORISED = 4401;
 // Milliseconds before a new attempt, doubling. Shorter is back on stage sooner, and knocks more often.
 const FIRST_RETRY = 100;
 const LAST_RETRY = 2000;
@@ -26,6 +28,18 @@ const FIRST_PROBES = 4;
 // out a stall; less keeps what the listener hears fresh.
 const MOST_UNSENT = 64_000;
 
+// The requests that act on the music at the moment that they arrive.
+const TIMELY = new Set<RequestName>([
+  "transport",
+  "command",
+  "setVariable",
+  "evaluate",
+  "controlScenario",
+  "silence",
+  "repeatPassage",
+  "resumePerformance",
+]);
+
 /** What the library needs of a WebSocket. The browser's and the `ws` package's both fit. */
 export interface Socket {
   binaryType: string;
@@ -33,15 +47,17 @@ export interface Socket {
   send(data: Uint8Array): void;
   close(): void;
   addEventListener(type: "message", listener: (event: { data: unknown }) => void): void;
-  addEventListener(type: "close" | "error", listener: () => void): void;
+  addEventListener(type: "close", listener: (event?: { code?: number; reason?: string }) => void): void;
+  addEventListener(type: "error", listener: () => void): void;
 }
 
-export type SocketConstructor = new (url: string, protocol: string) => Socket;
+export type SocketConstructor = new (url: string, protocols: string | string[]) => Socket;
 
 export type ConnectionState =
   | { state: "connecting" | "closed" }
   | { state: "online"; server: ServerHello }
-  | { state: "offline"; reason: string };
+  /** With `needsToken` the server wants a token, or another one, and the client waits for `useToken`. */
+  | { state: "offline"; reason: string; needsToken?: true };
 
 export type RequestBody = Exclude<
   NonNullable<MessageInitShape<typeof RequestSchema>["body"]>,
@@ -54,6 +70,9 @@ export interface ConnectionSettings {
   url: string;
   name: string;
   display: string;
+  token: string | undefined;
+  /** Milliseconds. */
+  maxDelay: number | undefined;
   timeout: number;
   WebSocket: SocketConstructor;
   onState(state: ConnectionState): void;
@@ -76,6 +95,7 @@ export class Connection {
   readonly #pending = new Map<number, Pending>();
   #state: ConnectionState = { state: "connecting" };
   #socket: Socket | undefined;
+  #protocols: string | string[];
   #lastId = 0;
   #retryDelay = FIRST_RETRY;
   #retry: ReturnType<typeof setTimeout> | undefined;
@@ -85,6 +105,7 @@ export class Connection {
 
   constructor(settings: ConnectionSettings) {
     this.#settings = settings;
+    this.#protocols = protocolsFor(settings.token);
     this.#open();
   }
 
@@ -113,24 +134,36 @@ export class Connection {
     this.#end({ state: "offline", reason }, reason);
   }
 
+  useToken(token: string): void {
+    this.#protocols = protocolsFor(token);
+    if (this.#state.state === "closed") return;
+    clearTimeout(this.#retry);
+    this.#retry = setTimeout(() => this.#open());
+    this.#end({ state: "connecting" }, "the token was changed");
+  }
+
   close(): void {
     clearTimeout(this.#retry);
     if (this.#state.state !== "closed") this.#end({ state: "closed" }, "the client was closed");
   }
 
   #open(): void {
-    const socket = new this.#settings.WebSocket(this.#settings.url, SUBPROTOCOL);
+    const socket = new this.#settings.WebSocket(this.#settings.url, this.#protocols);
     socket.binaryType = "arraybuffer";
     socket.addEventListener("message", ({ data }) => {
       if (socket === this.#socket) this.#receive(data);
     });
-    const lost = (): void => {
+    const lost = (code?: number, reason?: string): void => {
       if (socket !== this.#socket) return;
+      if (code === UNAUTHORISED) {
+        reason ||= "the server needs a token";
+        return this.#end({ state: "offline", reason, needsToken: true }, reason);
+      }
       const online = this.#state.state === "online";
-      this.drop(online ? "the connection was lost" : `cannot connect to ${this.#settings.url}`);
+      this.drop(reason || (online ? "the connection was lost" : `cannot connect to ${this.#settings.url}`));
     };
-    socket.addEventListener("close", lost);
-    socket.addEventListener("error", lost);
+    socket.addEventListener("close", (event) => lost(event?.code, event?.reason));
+    socket.addEventListener("error", () => lost());
     this.#socket = socket;
     this.#silentBeats = 0;
     this.#unsent = 0;
@@ -155,12 +188,19 @@ export class Connection {
   #send(body: RequestBody, timeout: number): Promise<Response> {
     return new Promise((resolve, reject) => {
       const id = (this.#lastId = (this.#lastId % 0xffff_ffff) + 1);
-      this.#socket?.send(encode(id, body));
+      this.#socket?.send(encode(id, body, this.#deadline(body)));
       const expire = (): void =>
         this.#take(id)?.reject(new CollaError("timeout", `no answer to ${body.case} within ${timeout} ms`));
       // setTimeout takes a longer delay, Infinity included, for none at all.
       this.#pending.set(id, { resolve, reject, timer: setTimeout(expire, Math.min(timeout, 2 ** 31 - 1)) });
     });
+  }
+
+  /** Closing a socket does not recall what it holds, so only the server can keep that from acting late. */
+  #deadline(body: RequestBody): number | undefined {
+    const { maxDelay } = this.#settings;
+    if (maxDelay === undefined || !TIMELY.has(body.case)) return undefined;
+    return this.clock.latestServerTime(seconds()) + maxDelay / 1000;
   }
 
   #take(id: number): Pending | undefined {
@@ -195,7 +235,9 @@ export class Connection {
     try {
       const { name, display } = this.#settings;
       const hello = { version: PROTOCOL_VERSION, name, display };
-      await this.#send({ case: "hello", value: hello }, Infinity);
+      const sent = seconds();
+      const { result } = await this.#send({ case: "hello", value: hello }, Infinity);
+      if (result.case === "hello") this.clock.add(sent, result.value.time, seconds());
     } catch (error) {
       if (socket === this.#socket) this.drop((error as Error).message);
     }
@@ -223,11 +265,18 @@ export class Connection {
   }
 }
 
-function encode(id: number, body: RequestBody): Uint8Array {
+function protocolsFor(token: string | undefined): string | string[] {
+  if (!token) return SUBPROTOCOL;
+  // The WebSocket's own error would print the secret.
+  if (!/^[\w-]+$/.test(token)) throw new TypeError("a token has only letters, digits, - and _");
+  return [SUBPROTOCOL, `colla.token.${token}`];
+}
+
+function encode(id: number, body: RequestBody, deadline?: number): Uint8Array {
   try {
     // An unknown name would be left out in silence.
     if (!Object.hasOwn(RequestSchema.field, body.case)) throw new Error(`no request is named ${body.case}`);
-    return toBinary(RequestSchema, create(RequestSchema, { id, body }));
+    return toBinary(RequestSchema, create(RequestSchema, { id, body, deadline }));
   } catch (error) {
     throw new CollaError("badArgument", (error as Error).message);
   }

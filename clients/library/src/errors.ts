@@ -16,6 +16,7 @@ const serverCodes = {
   [Error_Code.INTERNAL]: "internal",
   [Error_Code.CONFLICT]: "conflict",
   [Error_Code.LOCKED]: "locked",
+  [Error_Code.LATE]: "late",
 } as const;
 
 /**

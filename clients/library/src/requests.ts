@@ -1,7 +1,7 @@
 import type { MessageInitShape } from "@bufbuild/protobuf";
 import type { RequestBody, RequestName } from "./connection.js";
 import { CollaError } from "./errors.js";
-import type { Access } from "./gen/colla/v1/access_pb.js";
+import type { Access, Role, Token } from "./gen/colla/v1/access_pb.js";
 import type { Analysis } from "./gen/colla/v1/analysis_pb.js";
 import { Transport_Action as Action, type Response } from "./gen/colla/v1/api_pb.js";
 import type { Display_Shows } from "./gen/colla/v1/display_pb.js";
@@ -300,6 +300,19 @@ export abstract class Requests {
 
   async getAccess(): Promise<Access> {
     return resultOf(await this.request("getAccess", {}), "access");
+  }
+
+  /** Returns the new token, with its secret. A label that is taken rejects as `conflict`. */
+  async createToken(label: string, role: Role): Promise<Token> {
+    // The newest is the last.
+    const token = resultOf(await this.request("createToken", { label, role }), "access").tokens.at(-1);
+    if (!token) throw new CollaError("internal", "the server's answer holds no token");
+    return token;
+  }
+
+  /** Closes the connections that use it. A standing token gets a new secret. */
+  async revokeToken(label: string): Promise<void> {
+    await this.request("revokeToken", { label });
   }
 }
 

@@ -68,6 +68,7 @@ export interface Gap {
 export interface Wanted {
   topics: Topic[];
   variables: string[];
+  keepScore: boolean;
 }
 
 /** One topic or variable: its watchers, and how far they have been told. */
@@ -162,7 +163,9 @@ export class Subscriptions {
     for (const channel of Object.values(this.#topics)) {
       if (!channel.watched) channel.number = channel.latest = undefined;
     }
-    this.#subscribe({ topics: this.#watchedTopics(), variables: [...this.#variables.keys()] });
+    // While a gap is mended, updates are ignored, and a new score may be among them.
+    const keepScore = this.#topics.score.latest !== undefined && !this.#awaitingSnapshot;
+    this.#subscribe({ topics: this.#watchedTopics(), variables: [...this.#variables.keys()], keepScore });
   }
 
   takeSnapshot(snapshot: Snapshot): void {
@@ -178,7 +181,7 @@ export class Subscriptions {
       if (channel?.watched) channel.number = number;
     }
 
-    // A score is costly to lay out, and every change of watchers brings it again.
+    // A score is costly to lay out, and every reconnection brings it again.
     if (restarted || snapshot.score?.revision !== score.latest?.revision) score.set(snapshot.score);
     for (const name of STATES) this.#set(name, snapshot[name]);
     for (const variable of snapshot.variables) this.#variables.get(variable.name)?.set(variable);

@@ -1,31 +1,55 @@
 <!-- Picks the view, and holds what all views share: the title, the offline banner and the notice. -->
 <script lang="ts">
   import { Client } from "@colla/client";
-  import type { Component } from "svelte";
+  import { Keyring } from "./access/keyring";
+  import TokenPrompt from "./access/TokenPrompt.svelte";
+  import NameDisplay from "./display/NameDisplay.svelte";
+  import ResumeOffer from "./history/ResumeOffer.svelte";
+  import Lazy from "./shell/Lazy.svelte";
   import Page from "./shell/Page.svelte";
   import { routeOf } from "./shell/route";
   import { Session } from "./state/session.svelte";
+  import { sentence } from "./text/format";
   import Icon from "./widgets/Icon.svelte";
 
-  // Each view is fetched when it is opened, so that a display never loads the editor.
-  const VIEWS: Partial<Record<string, () => Promise<{ default: Component }>>> = {
-    dashboard: () => import("./dashboard/Dashboard.svelte"),
-  };
+  // Milliseconds that a command may take to reach the server. Less refuses a stale cue sooner; more
+  // lets commands through on poor Wi-Fi.
+  const MAX_DELAY = 2000;
 
   const route = routeOf(location);
-  const session = Session.open(
-    new Client(location.origin, {
-      name: route.view === "home" ? "dashboard" : route.view,
-      ...(route.view === "display" && { display: route.name, server: route.server }),
-    }),
-  );
+  const keyring = new Keyring(route.view);
+  const client = new Client(location.origin, {
+    name: route.view === "home" ? "dashboard" : route.view,
+    token: keyring.takeFromAddress() ?? keyring.token,
+    maxDelay: MAX_DELAY,
+    ...(route.view === "display" && { display: route.name, server: route.server }),
+  });
+  const session = Session.open(client);
+
   const view = $derived(route.view !== "home" ? route.view : session.hub ? "overview" : "dashboard");
-  const load = $derived(VIEWS[view]);
-  const offline = $derived(session.connection.state === "offline");
-  const title = $derived([offline && "Offline", session.title, "Colla"].filter(Boolean).join(" · "));
+  const { connection } = $derived(session);
+  const offline = $derived(connection.state === "offline" && !connection.needsToken);
+  const viewName = $derived(
+    route.view === "display"
+      ? route.name
+      : { remote: "Remote", history: "History", overview: "Hub" }[view as string],
+  );
+  const title = $derived(
+    [offline && "Offline", viewName, session.title, "Colla"].filter(Boolean).join(" · "),
+  );
+  const mayResume = $derived(
+    (view === "dashboard" || view === "remote") && !session.hub && session.may("resumePerformance"),
+  );
+
+  // A link that differs only in its fragment does not load the page again.
+  function takeLink(): void {
+    const token = keyring.takeFromAddress();
+    if (token) client.useToken(token);
+  }
 </script>
 
 <svelte:head><title>{title}</title></svelte:head>
+<svelte:window onhashchange={takeLink} />
 
 <div class="app">
   {#if offline}
@@ -33,14 +57,46 @@
       <strong>Offline.</strong> Reconnecting to the server. What you see is not live, and nothing is sent.
     </p>
   {/if}
-  {#if !load}
-    <Page title="There is no such page"><a href="/">Open the dashboard</a></Page>
-  {:else if session.server}
-    {#await load() then { default: View }}
-      <View />
-    {/await}
+  {#if mayResume}<ResumeOffer />{/if}
+  <!-- Each view is fetched when it is opened, so that a display never loads the editor. -->
+  {#if view === "unknown"}
+    <Page title="There is no such page"><a href="/">Go to the first page</a></Page>
+  {:else if !session.server}
+    {#if connection.state === "offline" && !connection.needsToken}
+      <Page title="Waiting for the server"><p class="muted">{sentence(connection.reason)}</p></Page>
+    {/if}
+  {:else if route.view === "display"}
+    {#if session.hub && !route.server}
+      <Page title="Which server's display?"><a href="/">Choose one in the overview</a></Page>
+    {:else if route.name}
+      <Lazy load={() => import("./display/Display.svelte")} props={{ name: route.name }} />
+    {:else}
+      <NameDisplay server={route.server} />
+    {/if}
+  {:else if view === "history"}
+    {#if session.may("listPerformances")}
+      <Lazy load={() => import("./history/History.svelte")} props={{}} />
+    {:else}
+      <Page title="The history is for an operator"
+        ><p class="muted">This device has a viewer's token.</p></Page
+      >
+    {/if}
+  {:else if view === "overview"}
+    <Lazy load={() => import("./overview/Overview.svelte")} props={{}} />
+  {:else if session.hub}
+    <Page title="A hub has no remote"><p class="muted">Open it on the server that performs.</p></Page>
+  {:else if view === "remote"}
+    <Lazy load={() => import("./remote/Remote.svelte")} props={{}} />
+  {:else}
+    <Lazy load={() => import("./dashboard/Dashboard.svelte")} props={{}} />
   {/if}
 </div>
+
+<!-- Over the view, not in its place, so that an unsaved edit outlives a revoked token. -->
+{#if connection.state === "offline" && connection.needsToken}<TokenPrompt
+    {keyring}
+    reason={connection.reason}
+  />{/if}
 
 {#if session.notice}
   <div class="notice" role="alert">
@@ -60,7 +116,7 @@
   .offline {
     position: sticky;
     top: 0;
-    z-index: 2;
+    z-index: 20;
     padding: 0.6rem 1rem;
     background: #8f2a2a;
     color: #fff;
@@ -69,8 +125,8 @@
   }
   .notice {
     position: fixed;
-    inset: auto 1rem 1.5rem;
-    z-index: 3;
+    inset: auto 1rem var(--notice-bottom, 1.5rem);
+    z-index: 21;
     display: flex;
     align-items: center;
     gap: 0.75rem;

@@ -11,6 +11,8 @@ const FLAGS = [
   "--disable-sync",
 ];
 
+const DESKTOP = { viewport: { width: 1280, height: 800 } };
+
 function findChromium() {
   const folders = process.env.PATH.split(delimiter);
   const paths = ["chromium", "chromium-browser"].flatMap((name) =>
@@ -21,7 +23,10 @@ function findChromium() {
   return found;
 }
 
-/** Starts one browser for a test file. Returns a function that opens the dashboard of a server. */
+/**
+ * Starts one browser for a test file. Returns a function that opens the dashboard of a server. Its
+ * `view` opens any address, and waits for nothing; `prepare` is given the page first.
+ */
 export function useBrowser(extraFlags = []) {
   let browser;
   beforeAll(async () => {
@@ -29,7 +34,7 @@ export function useBrowser(extraFlags = []) {
   });
   afterAll(() => browser?.close());
 
-  return async (server, options = { viewport: { width: 1280, height: 800 } }) => {
+  async function view(server, path, { prepare, ...options } = DESKTOP) {
     const page = await browser.newPage(options);
     page.setDefaultTimeout(60_000);
     const faults = [];
@@ -50,15 +55,21 @@ export function useBrowser(extraFlags = []) {
       await page.close();
       expect(faults).toEqual([]);
     });
-    await page.goto(server.url);
-    const dashboard = new Dashboard(page);
+    await prepare?.(page);
+    await page.goto(server.url + path);
+    return new View(page);
+  }
+
+  async function open(server, options) {
+    const dashboard = await view(server, "", options);
     await dashboard.shows("Connection", "Online");
     return dashboard;
-  };
+  }
+  return Object.assign(open, { view });
 }
 
 /** The page as a user meets it: by roles and names. */
-class Dashboard {
+class View {
   constructor(page) {
     this.page = page;
   }

@@ -1,4 +1,4 @@
-import { spawn } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -23,9 +23,19 @@ export class RealServer {
   url;
   #process;
   #log = "";
+  #command = "serve";
 
-  static async start(...flags) {
+  static start(...flags) {
+    return RealServer.#start("serve", flags);
+  }
+
+  static hub(...flags) {
+    return RealServer.#start("hub", flags);
+  }
+
+  static async #start(command, flags) {
     const server = new RealServer();
+    server.#command = command;
     onTestFailed(() => console.error(server.#log));
     onTestFinished(async () => {
       await server.kill();
@@ -38,7 +48,15 @@ export class RealServer {
   /** After `kill`, it takes the same port again. */
   async run(...flags) {
     const port = this.url ? new URL(this.url).port : "0";
-    const args = ["serve", "--port", port, "--data-dir", join(this.folder, "data"), ...webFlags, ...flags];
+    const args = [
+      this.#command,
+      "--port",
+      port,
+      "--data-dir",
+      join(this.folder, "data"),
+      ...webFlags,
+      ...flags,
+    ];
     const child = (this.#process = spawn(program, args, {
       cwd: this.folder,
       stdio: ["ignore", "pipe", "pipe"],
@@ -56,8 +74,14 @@ export class RealServer {
     if (this.#process.pid && this.#process.kill("SIGKILL")) await once(this.#process, "exit");
   }
 
-  async client() {
-    const client = new Client(this.url, { WebSocket, timeout: 60_000 });
+  /** The secret of one of its tokens. */
+  token(label) {
+    const args = ["token", "show", label, "--data-dir", join(this.folder, "data")];
+    return execFileSync(program, args, { encoding: "utf8" }).trim();
+  }
+
+  async client(options = {}) {
+    const client = new Client(this.url, { WebSocket, timeout: 60_000, ...options });
     onTestFinished(() => client.close());
     await client.ready();
     return client;

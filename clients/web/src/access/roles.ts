@@ -23,16 +23,26 @@ const AUTHORS = new Set<RequestName>([
   "checkFile",
   "listParts",
   "deletePerformance",
-  "getAccess",
   "createToken",
   "revokeToken",
 ]);
-const READS = /^(hello|clock|subscribe|(get|list|read|export|analyze)[A-Z].*)$/;
+const VIEWERS = new Set<RequestName>([
+  "hello",
+  "clock",
+  "subscribe",
+  "getStatus",
+  "getScore",
+  "getNotation",
+  "getVariable",
+  "getScenarios",
+  "listFunctions",
+  "getAccess",
+]);
 
-/** The least role that the server takes a request from. */
+/** The least role that the server takes a request from. Some arguments need a higher one. */
 export function roleFor(request: RequestName): Role {
   if (AUTHORS.has(request)) return Role.AUTHOR;
-  return READS.test(request) ? Role.VIEWER : Role.OPERATOR;
+  return VIEWERS.has(request) ? Role.VIEWER : Role.OPERATOR;
 }
 
 export const lockRefuses = (request: RequestName): boolean => LOCKED.has(request);

@@ -61,10 +61,15 @@ export class Session {
     return getContext(Session);
   }
 
+  /** Whether the role allows a request, online or not. */
+  may(request: RequestName): boolean {
+    return this.role >= roleFor(request);
+  }
+
   /** Why a control for this request is of no use now; empty when it is. The server has the last word. */
   refusal(request: RequestName): string {
     if (!this.online) return "Offline";
-    if (this.role < roleFor(request)) return `Only for an ${roleNames[roleFor(request)].toLowerCase()}`;
+    if (!this.may(request)) return `Only for an ${roleNames[roleFor(request)].toLowerCase()}`;
     return this.locked && lockRefuses(request) ? "The concert lock is on" : "";
   }
 
