@@ -191,6 +191,65 @@ describe("offline", () => {
   });
 });
 
+describe("a token", () => {
+  test.each([
+    [{ token: "s3-cret" }, "http://localhost:7400"],
+    [{}, "http://localhost:7400/#token=s3-cret"],
+  ])("travels as a subprotocol, never in the address", (options, url) => {
+    const server = new FakeServer();
+    server.connect(options, url);
+    expect(server.socket).toMatchObject({
+      url: "ws://localhost:7400/ws",
+      protocol: ["colla.v1.proto", "colla.token.s3-cret"],
+    });
+  });
+
+  test("that cannot be one is refused without being printed", () => {
+    expect(() => new FakeServer().connect({ token: "my secret" })).toThrow(
+      /^a token has only letters, digits, - and _$/,
+    );
+  });
+
+  test("that is refused ends the retries, until there is another", async () => {
+    const { server, client } = await connected({ token: "old" });
+    client.watch("status", () => {});
+    server.socket.emit("close", { code: 4401, reason: "revoked" });
+    await pass(60_000);
+    expect(server.sockets).toHaveLength(1);
+    expect(client.connection).toEqual({ state: "offline", reason: "revoked", needsToken: true });
+    expect(await failure(client.ready())).toMatchObject({ code: "forbidden", message: "revoked" });
+
+    client.useToken("new");
+    await pass(10);
+    expect(server.socket.protocol).toContain("colla.token.new");
+    expect(server.requests.at(-1).body.case).toBe("subscribe");
+  });
+});
+
+describe("what must not come late", () => {
+  test("a command carries a deadline on the server's clock, and a question does not", async () => {
+    const { server, client } = await connected({ maxDelay: 2000 });
+    await pass(10);
+    const sent = [client.transport("nextEvent"), client.request("getStatus", {})];
+    for (const request of server.requests) server.answer(request);
+    await Promise.all(sent);
+    expect(server.requests.map(({ deadline }) => deadline)).toEqual([
+      expect.closeTo(server.now + 2),
+      undefined,
+    ]);
+  });
+
+  test("audio is dropped while the link is behind or down", async () => {
+    const { server, client } = await connected();
+    expect(client.sendAudio(0, new Float32Array([0.5]))).toBe(true);
+    server.socket.bufferedAmount = 1e6;
+    expect(client.sendAudio(1, [0])).toBe(false);
+    server.cut();
+    expect(client.sendAudio(2, [0])).toBe(false);
+    expect(server.requests).toMatchObject([{ id: 0, body: { value: { sequence: 0, samples: [0.5] } } }]);
+  });
+});
+
 describe("the clock", () => {
   test("trusts the shortest round trip", async () => {
     const server = new FakeServer();

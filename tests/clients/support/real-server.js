@@ -48,15 +48,8 @@ export class RealServer {
   /** After `kill`, it takes the same port again. */
   async run(...flags) {
     const port = this.url ? new URL(this.url).port : "0";
-    const args = [
-      this.#command,
-      "--port",
-      port,
-      "--data-dir",
-      join(this.folder, "data"),
-      ...webFlags,
-      ...flags,
-    ];
+    const args = [this.#command, "--port", port, "--data-dir", join(this.folder, "data"), ...flags];
+    if (!flags.includes("--web-dir")) args.push(...webFlags);
     const child = (this.#process = spawn(program, args, {
       cwd: this.folder,
       stdio: ["ignore", "pipe", "pipe"],
