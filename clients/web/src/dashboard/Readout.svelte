@@ -7,7 +7,8 @@
   import { rounded } from "../text/format";
   import { runState } from "../text/states";
 
-  const { timeline }: { timeline: Timeline } = $props();
+  /** `slim` is one line, for the workspaces in which the run is not the main thing. */
+  const { timeline, slim }: { timeline: Timeline; slim: boolean } = $props();
   const session = Session.current();
 
   let beat = $state(0);
@@ -16,6 +17,7 @@
   const index = $derived(session.position?.event);
   const event = $derived(timeline.event(index));
   const [label, nextLabel] = $derived(timeline.labelsAround(event?.beat ?? beat));
+  const place = $derived(timeline.barAt(beat));
   const cue = $derived(timeline.nextCue(beat, index));
   const written = $derived((event ?? timeline.event(0))?.tempo);
 
@@ -24,7 +26,7 @@
   const countdown = (beats: number): string => (beats < 0.05 ? "due" : `in ${beats.toFixed(1)} beats`);
 </script>
 
-<section class="card" aria-label="Now">
+<section class="card" class:slim aria-label="Now">
   <div class="state" style:--tone="var(--{tone})">
     <span class="caption">State</span>
     <output aria-label="State">{text}</output>
@@ -36,11 +38,15 @@
     <small>{nextLabel ? `then ${nextLabel.name}` : ""}</small>
   </div>
   <div class="beat">
-    <span class="caption">Beat</span>
-    <output aria-label="Beat" aria-live="off">{beat.toFixed(1)}</output>
-    <small>{event ? `event ${index}` : `of ${rounded(timeline.length)}`}</small>
+    <span class="caption">{place ? "Bar" : "Beat"}</span>
+    {#if place}
+      <output aria-label="Bar" aria-live="off">{place.bar.name}<span class="count">{` · ${place.count}`}</span></output>
+    {:else}
+      <output aria-label="Beat" aria-live="off">{beat.toFixed(1)}</output>
+    {/if}
+    <small>{event ? `event ${index}` : `of ${timeline.score.bars.at(-1)?.name ?? rounded(timeline.length)}`}</small>
   </div>
-  <div>
+  <div class="tempo">
     <span class="caption">Tempo</span>
     <output aria-label="Tempo" aria-live="off">{session.position?.tempo.toFixed(0) ?? "–"}</output>
     <small>{written ? `${rounded(written)} written` : ""}</small>
@@ -91,6 +97,25 @@
   }
   .cue output {
     color: var(--cue);
+  }
+  .count {
+    font-weight: 400;
+    opacity: 0.7;
+  }
+  .slim {
+    grid-template-columns: 1.2fr 1.2fr 1fr;
+  }
+  .slim div {
+    grid-column: auto;
+    align-content: center;
+    min-height: calc(2.75rem - 2px);
+    padding: 0 0.875rem;
+  }
+  .slim output {
+    font-size: 1.125rem;
+  }
+  .slim :is(small, .caption, .tempo, .cue) {
+    display: none;
   }
   @media (width < 44rem) {
     section {

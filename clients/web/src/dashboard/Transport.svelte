@@ -3,6 +3,8 @@
   import type { Timeline } from "../score/timeline";
   import { Session } from "../state/session.svelte";
   import Icon from "../widgets/Icon.svelte";
+  import { targetOf } from "./place";
+  import { Workbench } from "./workbench.svelte";
 
   // Labels offered while typing. Any other can still be typed in full.
   const MOST_SUGGESTIONS = 100;
@@ -13,68 +15,74 @@
     ["nextLabel", "Next label"],
   ] as const;
 
-  const { timeline }: { timeline: Timeline } = $props();
+  /** `slim` leaves out the steps and Silence. */
+  const { timeline, slim }: { timeline: Timeline; slim: boolean } = $props();
   const session = Session.current();
+  const workbench = Workbench.current();
+  const { client } = session;
 
-  let place = $state("");
+  const refusal = $derived(session.refusal("transport"));
   const paused = $derived(session.transport === TransportState.PAUSED);
   const stopped = $derived(session.transport === TransportState.STOPPED);
   const labels = $derived([...new Set(timeline.score.events.flatMap((event) => event.labels))]);
   const suggestions = $derived(
-    labels.filter((label) => label.toLowerCase().includes(place.toLowerCase())).slice(0, MOST_SUGGESTIONS),
+    labels.filter((label) => label.toLowerCase().includes(workbench.from.toLowerCase())).slice(0, MOST_SUGGESTIONS),
   );
+  const hint = (text: string): string => refusal || text;
 
-  const send = (step: Step): void => void session.attempt(session.client.transport(step));
+  const send = (step: Step): void => void session.attempt(client.transport(step));
 
-  /** A label that looks like a number wins over the beat, which can be written "beat 12". */
-  function target(): string | number {
-    if (labels.includes(place)) return place;
-    const text = place.trim();
-    const beat = /^(?:beat\s*)?(\d+(?:[.,]\d*)?)$/i.exec(text)?.[1];
-    return beat === undefined || labels.includes(text) ? text : Number(beat.replace(",", "."));
-  }
-
-  function jump(action: "startFrom" | "playFrom", event: Event): void {
+  function begin(step: "start" | "play", event: Event): void {
     event.preventDefault();
-    void session.attempt(session.client.transport(action, target()));
+    const target = targetOf(workbench.from, timeline)?.target;
+    if (target === undefined) send(step);
+    else void session.attempt(client.transport(`${step}From`, target));
   }
 </script>
 
-<fieldset aria-label="Transport" disabled={!session.online}>
-  <div class="run">
-    <button class:primary={stopped} title="Follow the musician from the top" onclick={() => send("start")}
-      ><Icon name="follow" />Start</button
-    >
-    <button title="Play from the top as written, without listening" onclick={() => send("play")}
+<fieldset aria-label="Transport" disabled={refusal !== ""} title={refusal || undefined}>
+  <form onsubmit={(event) => begin("start", event)}>
+    <button class="wide" class:primary={stopped} title={hint("Follow the musician")}><Icon name="follow" />Start</button>
+    <button class="wide" type="button" title={hint("Play as written, without listening")} onclick={(event) => begin("play", event)}
       ><Icon name="play" />Play</button
     >
-    <button class:primary={paused} disabled={stopped} onclick={() => send(paused ? "resume" : "pause")}>
-      <Icon name={paused ? "play" : "pause"} />{paused ? "Resume" : "Pause"}
-    </button>
-    <button onclick={() => send("stop")}><Icon name="stop" />Stop</button>
-  </div>
-  <div class="move">
-    {#each MOVES as [step, name] (step)}
-      <button aria-label={name} title={name} onclick={() => send(step)}><Icon name={step} /></button>
-    {/each}
-  </div>
-  <form onsubmit={(event) => jump("startFrom", event)}>
-    <input
-      aria-label="Label or beat"
-      placeholder="Label or beat"
-      list="labels"
-      autocomplete="off"
-      autocapitalize="off"
-      bind:value={place}
-    />
+    <div class="from" class:set={workbench.from.trim()}>
+      <span aria-hidden="true">from</span>
+      <input
+        aria-label="From label, bar or beat"
+        title={hint("A label, “bar 12” or “beat 40”. A click in the score fills it in.")}
+        placeholder="the top"
+        list="labels"
+        autocomplete="off"
+        autocapitalize="off"
+        bind:value={workbench.from}
+      />
+      {#if workbench.from}
+        <button class="quiet" type="button" aria-label="From the top" onclick={() => (workbench.from = "")}><Icon name="close" /></button>
+      {/if}
+    </div>
     <datalist id="labels">
       {#each suggestions as label (label)}<option value={label}></option>{/each}
     </datalist>
-    <button disabled={!place.trim()}>Start from</button>
-    <button type="button" disabled={!place.trim()} onclick={(event) => jump("playFrom", event)}
-      >Play from</button
-    >
   </form>
+  {#if !slim}
+    <div class="move">
+      {#each MOVES as [step, name] (step)}
+        <button aria-label={name} title={hint(name)} onclick={() => send(step)}><Icon name={step} /></button>
+      {/each}
+    </div>
+  {/if}
+  <div class="end">
+    <button class="wide" class:primary={paused} disabled={stopped} onclick={() => send(paused ? "resume" : "pause")}>
+      <Icon name={paused ? "play" : "pause"} />{paused ? "Resume" : "Pause"}
+    </button>
+    <button class="wide" onclick={() => send("stop")}><Icon name="stop" />Stop</button>
+    {#if !slim}
+      <button class="wide danger" title={hint("Stop, and cut every sound")} onclick={() => session.attempt(client.silence())}
+        ><Icon name="mute" />Silence</button
+      >
+    {/if}
+  </div>
 </fieldset>
 
 <style>
@@ -82,7 +90,8 @@
     --control: 2.75rem;
     display: flex;
     flex-wrap: wrap;
-    gap: 0.5rem 1.5rem;
+    justify-content: space-between;
+    gap: 0.5rem 1rem;
     font-size: 0.9375rem;
   }
   div,
@@ -91,39 +100,67 @@
     gap: 0.5rem;
     min-width: 0;
   }
-  .run button {
-    width: 7rem;
+  .wide {
+    width: 6.75rem;
   }
   .move button {
     width: 3.25rem;
   }
-  form {
-    flex: 0 1 25rem;
-    margin-left: auto;
+  .from {
+    position: relative;
+    flex: 1 1 auto;
+    align-items: center;
+    width: 13rem;
   }
-  input {
-    flex: 1;
-    width: 6rem;
+  .from span {
+    position: absolute;
+    left: 0.75rem;
+    color: var(--muted);
+    pointer-events: none;
   }
-  @media (width < 75rem) {
-    div,
+  .from input {
+    width: 100%;
+    padding-inline: 3.2rem 0.25rem;
+  }
+  .from input::-webkit-calendar-picker-indicator {
+    opacity: 0;
+  }
+  .from button {
+    position: absolute;
+    right: 0;
+  }
+  .set input {
+    padding-right: 2rem;
+    border-color: var(--good);
+    color: var(--good);
+  }
+  @media (width < 72rem) {
     form {
+      flex: 1 0 100%;
+    }
+    .move,
+    .end,
+    .move button,
+    .end button {
       flex-grow: 1;
     }
-    div button {
-      flex-grow: 1;
+    fieldset:not(:has(.move)) form {
+      flex: 5 1 auto;
     }
   }
   @media (width < 40rem) {
-    div {
-      width: 100%;
+    form {
+      max-width: 100%;
     }
-    .run button {
+    .wide {
       gap: 0.25rem;
-      width: auto;
-      flex-basis: 0;
+      width: 5.25rem;
       padding: 0;
       font-size: 0.875rem;
+    }
+    .move,
+    .end {
+      width: 100%;
     }
   }
 </style>

@@ -1,4 +1,5 @@
 <script lang="ts">
+  import type { Snippet } from "svelte";
   import type { Chart } from "./chart";
 
   const COLOURS = ["cue", "good", "now", "focus", "bad", "text"];
@@ -10,15 +11,19 @@
     xText?: (x: number) => string;
     /** Names of theme.css's colours, one for each line. */
     colours?: string[];
+    /** Leaves out the title and the key. */
+    bare?: boolean;
+    /** Drawn under the lines, in their box of 100 by 100. */
+    children?: Snippet;
   }
   const tick = (value: number): string => String(Number(value.toPrecision(4)));
-  const { chart, cursor, xText = tick, colours = COLOURS }: Props = $props();
+  const { chart, cursor, xText = tick, colours = COLOURS, bare = false, children }: Props = $props();
 
   const colour = (index: number): string => `var(--${colours[index % colours.length]})`;
   const cursorAt = $derived((100 * ((cursor ?? NaN) - chart.x.low)) / (chart.x.high - chart.x.low));
 </script>
 
-<figure>
+<figure class:bare>
   <figcaption>
     <b class="clip">{chart.title}</b>
     {#each chart.lines as { name }, index (index)}
@@ -27,6 +32,7 @@
   </figcaption>
   <div class="axis y"><span>{tick(chart.y.high)}</span><span>{tick(chart.y.low)}</span></div>
   <svg viewBox="0 0 100 100" preserveAspectRatio="none" role="img" aria-label="Plot {chart.title}">
+    {@render children?.()}
     {#each chart.lines as { path }, index (index)}
       <path d={path} style:stroke={colour(index)} />
     {/each}
@@ -41,6 +47,13 @@
     flex: 1 0 8rem;
     grid-template: auto minmax(var(--chart-height, 5rem), 1fr) auto / auto minmax(0, 1fr);
     gap: 0.25rem 0.5rem;
+  }
+  .bare {
+    flex-basis: auto;
+    row-gap: 0.125rem;
+  }
+  .bare figcaption > * {
+    display: none;
   }
   figcaption {
     display: flex;

@@ -7,9 +7,14 @@ export const LARGEST_UPLOAD = 63 * 2 ** 20;
 
 const HIDDEN = /(^|\/)(\.|__MACOSX\/)/;
 const MEDIA = /\.(wav|aiff?|aifc|flac|ogg|opus|mp3|m4a|mp4|mov|png|jpe?g|pdf|zip)$/i;
-const MIDI = /\.midi?$/i;
+export const MIDI = /\.midi?$/i;
+export const SOUND = /\.(wav|aiff?|aifc|flac|ogg|opus|mp3)$/i;
+const MUSICXML = /\.(musicxml|mxl)$/i;
+/** Files that have parts to choose from. */
+export const IMPORTED = /\.(musicxml|mxl|xml|midi?)$/i;
 // From the likeliest name for a score to the least likely.
-const SCORE_NAMES = [/\.(asco|antescofo|score)(\.txt)?$/i, /\.txt$/i, /./];
+const TEXT = /\.txt$/i;
+const SCORE_NAMES = [/\.(asco|antescofo|score)(\.txt)?$/i, MUSICXML, TEXT, IMPORTED, /./];
 
 /** The files that the user gave. It finds the main score among them, and what that score needs. */
 export class Bundle {
@@ -22,15 +27,14 @@ export class Bundle {
 
   /** The paths that may be the main score: those that no other file inserts. */
   async candidates(): Promise<string[]> {
-    const files = this.#files.filter(({ path }) => !MIDI.test(path));
-    const ranks = SCORE_NAMES.map((pattern) => files.filter(({ path }) => pattern.test(path)));
-    const likeliest = ranks.find((rank) => rank.length > 0);
+    const named = (pattern: RegExp): PickedFile[] => this.#files.filter(({ path }) => pattern.test(path));
+    const likeliest = SCORE_NAMES.map(named).find((rank) => rank.length > 0);
     if (!likeliest)
-      throw new Error("there is no score among those files; to follow a recording, choose it under Input");
+      throw new Error("there is no score among those files; to follow a recording, drop it by itself");
 
     const scores = new Set(likeliest);
     const inserted: string[] = [];
-    for (const file of [...likeliest, ...(ranks[1] ?? [])]) {
+    for (const file of [...likeliest, ...named(TEXT)]) {
       for (const name of insertsOf(await this.#text(file))) {
         inserted.push(baseName(name));
         // A text file that inserts another is a score too.
@@ -65,7 +69,7 @@ export class Bundle {
   }
 
   async #text(picked: PickedFile): Promise<string> {
-    if (picked.file.size > LARGEST_UPLOAD) return "";
+    if (picked.file.size > LARGEST_UPLOAD || IMPORTED.test(picked.path)) return "";
     const text = this.#texts.get(picked) ?? folded(decoded(await bytesOf(picked.file)));
     this.#texts.set(picked, text);
     return text;

@@ -24,6 +24,9 @@ export function clockTime(seconds: number): string {
   return `${Math.floor(hundredths / 6000)}:${((hundredths % 6000) / 100).toFixed(2).padStart(5, "0")}`;
 }
 
+/** Whole minutes and seconds. */
+export const minutes = (seconds: number): string => clockTime(Math.floor(seconds)).slice(0, -3);
+
 /** MIDI note 60 is C4. */
 export function pitchName(note: number): string {
   const octave = Math.floor(note / 12);
@@ -47,4 +50,14 @@ export function excerpt({ place, sourceLine }: Diagnostic): { before: string; fa
     fault: characters.slice(start, end).join("") || " ",
     after: shortened(characters.slice(end).join(""), EXCERPT_REACH),
   };
+}
+
+/** A file's name without its folder and extension. */
+export const stem = (path: string): string => baseName(path).replace(/(.)(\.asco\.txt|\.[^.]*)$/, "$1");
+
+/** `name`, or the first of "name 2", "name 3" and so on that is not taken. */
+export function unusedName(name: string, taken: readonly string[]): string {
+  let candidate = name;
+  for (let count = 2; taken.includes(candidate); count++) candidate = `${name} ${count}`;
+  return candidate;
 }

@@ -1,20 +1,28 @@
 <script lang="ts">
-  import { Severity, type Diagnostic } from "@colla/client";
+  import { Severity, type Diagnostic, type Place } from "@colla/client";
   import { counted, excerpt, placeText } from "../text/format";
 
   // More are of little use before these are mended, and slow the page.
   const MOST_SHOWN = 100;
 
-  const { diagnostics }: { diagnostics: Diagnostic[] } = $props();
+  const { diagnostics, ongo }: { diagnostics: Diagnostic[]; ongo?: (place: Place) => void } = $props();
   const errorsFirst = $derived([...diagnostics].sort((a, b) => a.severity - b.severity));
 </script>
+
+{#snippet where(place: Place | undefined)}
+  {#if ongo && place?.file}
+    <button class="code" onclick={() => ongo(place)}>{placeText(place)}</button>
+  {:else}
+    <code class="muted">{placeText(place)}</code>
+  {/if}
+{/snippet}
 
 <!-- svelte-ignore a11y_no_noninteractive_tabindex (it scrolls, which the keyboard must reach) -->
 <ul aria-label="Diagnostics" tabindex="0">
   {#each errorsFirst.slice(0, MOST_SHOWN) as diagnostic (diagnostic)}
     {@const severity = diagnostic.severity === Severity.WARNING ? "warning" : "error"}
     <li class={severity}>
-      <p><code class="muted">{placeText(diagnostic.place)}</code> <b>{severity}:</b> {diagnostic.text}</p>
+      <p>{@render where(diagnostic.place)} <b>{severity}:</b> {diagnostic.text}</p>
       {#if diagnostic.sourceLine}
         {@const { before, fault, after } = excerpt(diagnostic)}
         {@const caret = "^".padEnd([...fault].length, "~")}
@@ -22,7 +30,7 @@
           >{after}</pre>
       {/if}
       {#each diagnostic.notes as note (note)}
-        <p class="muted"><code>{placeText(note.place)}</code> {note.text}</p>
+        <p class="muted">{@render where(note.place)} {note.text}</p>
       {/each}
     </li>
   {/each}
@@ -40,6 +48,16 @@
     max-height: var(--tallest, 13rem);
     overflow-y: auto;
     overflow-wrap: anywhere;
+  }
+  button {
+    height: auto;
+    padding: 0;
+    border: 0;
+    background: none;
+    color: var(--muted);
+    text-align: left;
+    text-decoration: underline;
+    white-space: normal;
   }
   .error {
     --severity: var(--bad);

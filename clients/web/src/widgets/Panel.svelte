@@ -1,12 +1,21 @@
 <script lang="ts">
   import type { Snippet } from "svelte";
+  import Icon from "./Icon.svelte";
 
-  const { title, tools, children }: { title: string; tools?: Snippet; children: Snippet } = $props();
+  interface Props {
+    title: string;
+    /** Why its controls are disabled. A finger cannot call up a tooltip. */
+    refusal?: string;
+    tools?: Snippet;
+    children: Snippet;
+  }
+  const { title, refusal, tools, children }: Props = $props();
 </script>
 
 <section class="card" aria-label={title}>
   <header>
     <h2 class="caption">{title}</h2>
+    {#if refusal}<span class="muted refusal"><Icon name="lock" />{refusal}</span>{/if}
     {@render tools?.()}
   </header>
   {@render children()}
@@ -25,6 +34,12 @@
     flex-wrap: wrap;
     align-items: center;
     gap: 0.375rem;
+  }
+  .refusal {
+    display: flex;
+    align-items: center;
+    gap: 0.3rem;
+    font-size: 0.75rem;
   }
   h2 {
     margin-right: auto;

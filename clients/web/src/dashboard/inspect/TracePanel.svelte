@@ -1,15 +1,15 @@
 <script lang="ts">
-  import { onMount } from "svelte";
-  import { paced } from "../state/pace";
-  import { Session } from "../state/session.svelte";
-  import { TraceLog, type NumberedLine } from "../state/trace-log";
-  import { clockTime, counted } from "../text/format";
-  import { lineOf, type Line, type LineKind } from "../text/records";
-  import Panel from "../widgets/Panel.svelte";
+  import type { NumberedLine } from "../../state/trace-log";
+  import { clockTime } from "../../text/format";
+  import type { LineKind } from "../../text/records";
+  import Badge from "../../widgets/Badge.svelte";
+  import Panel from "../../widgets/Panel.svelte";
+  import { Workbench } from "../workbench.svelte";
   import Evaluate from "./Evaluate.svelte";
 
-  // Lines in the page at once. A filter reaches the older ones that the log keeps.
+  // Lines in the page at once, in full and in brief. A filter reaches the older ones that the log keeps.
   const LINES_SHOWN = 200;
+  const LINES_IN_BRIEF = 30;
   // Pixels from the end that still count as being at the end.
   const SLACK = 24;
   const FILTERS: Record<string, LineKind[]> = {
@@ -18,9 +18,11 @@
     Cues: ["cue"],
     Problems: ["error", "warning", "missed"],
   };
+  const IN_BRIEF: LineKind[] = ["missed", "cue", "error", "warning"];
 
-  const { client } = Session.current();
-  const log = new TraceLog();
+  /** In brief it has only the latest cues and problems, and no tools. */
+  const { brief = false }: { brief?: boolean } = $props();
+  const { monitor } = Workbench.current();
 
   let list: HTMLElement | undefined = $state();
   let lines: NumberedLine[] = $state.raw([]);
@@ -28,74 +30,51 @@
   let search = $state("");
   /** The user has scrolled up to read, so the lines hold still. */
   let held = $state(false);
-  let errors = $state(0);
-  let errorsSeen = 0;
   let lastTop = 0;
-
-  function showLatest(): void {
-    held = false;
-    lines = log.select(FILTERS[filter] ?? [], search, LINES_SHOWN);
-  }
-
-  const repaint = paced(() => {
-    errors = errorsSeen;
-    if (!held) showLatest();
-  });
-
-  function add(line: Line | undefined): void {
-    if (!line) return;
-    if (line.kind === "error") errorsSeen++;
-    log.add(line);
-    repaint();
-  }
-
-  function clear(): void {
-    log.clear();
-    errors = errorsSeen = 0;
-    showLatest();
-  }
 
   function scrolled({ scrollTop, scrollHeight, clientHeight }: HTMLElement): void {
     const atEnd = scrollHeight - scrollTop - clientHeight <= SLACK;
-    if (atEnd && held) showLatest();
-    else if (!atEnd && scrollTop < lastTop) held = true;
+    if (atEnd) held = false;
+    else if (scrollTop < lastTop) held = true;
     lastTop = scrollTop;
   }
 
-  $effect(showLatest);
+  function clear(): void {
+    monitor.clearTrace();
+    held = false;
+  }
+
+  $effect(() => {
+    void [filter, search];
+    held = false;
+  });
+  $effect(() => {
+    if (held) return;
+    lines = brief
+      ? monitor.lines(IN_BRIEF, "", LINES_IN_BRIEF)
+      : monitor.lines(FILTERS[filter] ?? [], search, LINES_SHOWN);
+  });
   $effect(() => {
     void lines;
     if (!list) return;
     list.scrollTop = list.scrollHeight;
     lastTop = list.scrollTop;
   });
-
-  onMount(() => client.watch("trace", (record) => add(lineOf(record))));
-  onMount(() =>
-    client.onGap(({ topic, lost }) => {
-      const text =
-        lost === undefined
-          ? "the server was restarted"
-          : `${counted(lost, "record")} did not reach this page`;
-      if (topic === "trace") add({ kind: "warning", head: "gap", text });
-    }),
-  );
 </script>
 
-<Panel title="Trace">
-  {#snippet tools()}
+<Panel title={brief ? "Latest cues" : "Trace"}>
+  {#snippet tools()}{#if !brief}
     <div class="filters" role="group" aria-label="Show">
       {#each Object.keys(FILTERS) as name (name)}
         <button class="quiet" aria-pressed={filter === name} onclick={() => (filter = name)}>
           {name}
-          {#if name === "Problems" && errors > 0}<span class="badge">{errors > 99 ? "99+" : errors}</span
-            >{/if}
+          {#if name === "Problems" && monitor.errors > 0}<Badge count={monitor.errors} />{/if}
         </button>
       {/each}
     </div>
     <input type="search" aria-label="Filter the trace" placeholder="Filter" bind:value={search} />
     <button class="quiet" onclick={clear}>Clear</button>
-  {/snippet}
+  {/if}{/snippet}
   <div class="lines">
     <!-- svelte-ignore a11y_no_noninteractive_tabindex (it scrolls, which the keyboard must reach) -->
     <ol
@@ -113,29 +92,17 @@
     </ol>
     {#if lines.length === 0}
       <p class="muted">
-        {search || filter !== "All" ? "Nothing matches." : "Events, cues and errors appear here."}
+        {search || filter !== "All" ? "Nothing matches." : "What the score sends appears here."}
       </p>
     {/if}
-    {#if held}<button class="primary" onclick={showLatest}>Show the latest</button>{/if}
+    {#if held}<button class="primary" onclick={() => (held = false)}>Show the latest</button>{/if}
   </div>
-  <Evaluate />
+  {#if !brief}<Evaluate />{/if}
 </Panel>
 
 <style>
   .filters {
     display: flex;
-  }
-  .filters [aria-pressed="true"] {
-    background: var(--raised);
-    color: var(--text);
-  }
-  .badge {
-    padding: 0 0.4rem;
-    border-radius: 1rem;
-    background: var(--bad);
-    color: var(--page);
-    font-size: 0.75rem;
-    font-weight: 700;
   }
   input {
     flex: 1 1 4rem;

@@ -1,57 +1,39 @@
 <script lang="ts">
-  import type { Devices, Meters } from "@colla/client";
-  import { onMount } from "svelte";
-  import { bytesOf, LARGEST_UPLOAD, tooLarge } from "../score/bundle";
-  import { Session } from "../state/session.svelte";
-  import { listenerState } from "../text/states";
-  import FileButton from "../widgets/FileButton.svelte";
-  import Icon from "../widgets/Icon.svelte";
-  import Meter from "../widgets/Meter.svelte";
-  import Panel from "../widgets/Panel.svelte";
-  import { inputChoices, keyOf } from "./input-choices";
-
-  // Decibels below full scale at the meter's left end.
-  const METER_RANGE = 60;
-  // A sample this large counts as clipped, and is shown for this many milliseconds.
-  const CLIP_LEVEL = 0.99;
-  const CLIP_HOLD = 1500;
-  // Milliseconds allowed for sending a recording over a slow network.
-  const UPLOAD_TIME = 300_000;
+  import type { Devices } from "@colla/client";
+  import { Session } from "../../state/session.svelte";
+  import FileButton from "../../widgets/FileButton.svelte";
+  import Icon from "../../widgets/Icon.svelte";
+  import Panel from "../../widgets/Panel.svelte";
+  import { Workbench } from "../workbench.svelte";
+  import { inputChoices, keyOf, MICROPHONE, type Choice } from "./input-choices";
+  import Levels from "./Levels.svelte";
+  import SoundCheck from "./SoundCheck.svelte";
 
   const session = Session.current();
   const { client } = session;
+  const { microphone, loader } = Workbench.current();
 
   let devices: Devices | undefined = $state.raw();
-  let meters: Meters | undefined = $state.raw();
-  let clipping = $state(false);
   /** Counts refused changes, each of which puts the controls back to what the server has. */
   let refusals = $state(0);
   let looked = false;
 
+  const refusal = $derived(session.refusal("selectInput"));
   const input = $derived(session.status?.input);
   const kind = $derived(input?.kind);
-  const choices = $derived(inputChoices(input, devices));
-  const listener = $derived(listenerState(session.status));
-  const live = $derived(session.online && keyOf(input) !== "none" ? meters : undefined);
-  const decibels = $derived(20 * Math.log10(live?.level ?? 0));
+  const choices: Choice[] = $derived([
+    ...inputChoices(microphone.on ? undefined : input, devices),
+    { key: "microphone", text: MICROPHONE, select: () => microphone.start() },
+  ]);
   const channels = $derived.by(() => {
     if (kind?.case !== "device") return 0;
     const { name, channel } = kind.value;
     const device = devices?.audio.find((each) => (name ? each.name.includes(name) : each.isDefault));
     return Math.max(1, channel, device?.channels ?? 0);
   });
-  let chosen = $derived((void refusals, keyOf(input)));
+  let chosen = $derived((void refusals, microphone.on ? "microphone" : keyOf(input)));
   let channel = $derived((void refusals, (kind?.case === "device" && kind.value.channel) || 1));
   let loop = $derived((void refusals, kind?.case === "player" && kind.value.loop));
-
-  onMount(() => {
-    let lastClip = -Infinity;
-    return client.watch("meters", (latest) => {
-      meters = latest;
-      if (latest.peak >= CLIP_LEVEL) lastClip = performance.now();
-      clipping = performance.now() - lastClip < CLIP_HOLD;
-    });
-  });
 
   function findDevices(): void {
     looked = true;
@@ -60,27 +42,16 @@
 
   // Probing hardware can take a while, so it waits until someone reaches for the menu.
   function findDevicesOnce(): void {
-    if (!looked && session.online) findDevices();
+    if (!looked && !refusal) findDevices();
   }
 
   async function change(request: Promise<unknown> | undefined): Promise<void> {
     if (!request || !(await session.attempt(request))) refusals++;
   }
-
-  async function sendRecording(file: File): Promise<void> {
-    if (file.size > LARGEST_UPLOAD) throw tooLarge(file.name);
-    const value = { path: file.name, data: await bytesOf(file) };
-    await client.request("selectInput", { kind: { case: "file", value } }, { timeout: UPLOAD_TIME });
-  }
 </script>
 
-<Panel title="Input">
-  {#snippet tools()}
-    <output aria-label="Listener" style:color="var(--{session.online ? listener.tone : 'muted'})"
-      >{session.online ? listener.text : "–"}</output
-    >
-  {/snippet}
-  <fieldset disabled={!session.online}>
+<Panel title="Input" {refusal}>
+  <fieldset disabled={refusal !== ""}>
     <div class="row">
       <select
         aria-label="Listen to"
@@ -99,12 +70,12 @@
       <FileButton
         choose="file"
         accept="audio/*,.mid,.midi,.aif,.aiff,.flac,.ogg"
-        onpick={([file]) => change(file && sendRecording(file))}
+        onpick={([file]) => change(file && loader.sendRecording(file.name, file))}
       >
         Use a recording
       </FileButton>
       {#if kind?.case === "player"}
-        <label>
+        <label class="row">
           <input
             type="checkbox"
             bind:checked={loop}
@@ -128,45 +99,20 @@
       {/if}
     </div>
   </fieldset>
-  <div class="meters">
-    <Meter
-      name="Level"
-      value={1 + decibels / METER_RANGE}
-      text={live && clipping ? "Clipping" : decibels > -2 * METER_RANGE ? `${Math.round(decibels)} dB` : "–"}
-      colour={clipping ? "var(--bad)" : "var(--note)"}
-    />
-    <Meter
-      name="Confidence"
-      value={live?.confidence ?? 0}
-      text={live?.confidence ? `${Math.round(live.confidence * 100)} %` : "–"}
-      colour="var(--{listener.tone})"
-    />
-  </div>
+  <Levels />
+  <SoundCheck />
 </Panel>
 
 <style>
-  output {
-    font-weight: 600;
-  }
-  fieldset,
-  .meters {
+  fieldset {
     display: grid;
     grid-template-columns: minmax(0, 1fr);
     gap: 0.5rem;
-  }
-  .meters {
-    gap: 0.875rem;
-    margin-top: 0.5rem;
-  }
-  .row,
-  label {
-    display: flex;
-    align-items: center;
-    justify-content: space-between;
-    gap: 0.5rem;
+    margin-bottom: 0.5rem;
   }
   label {
     height: var(--control);
+    margin-left: auto;
   }
   select {
     flex: 1;

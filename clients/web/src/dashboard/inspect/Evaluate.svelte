@@ -1,13 +1,15 @@
 <!-- A line that launches actions in the running score. -->
 <script lang="ts">
   import { CollaError, type Diagnostic } from "@colla/client";
-  import { Session } from "../state/session.svelte";
-  import Diagnostics from "../widgets/Diagnostics.svelte";
+  import { Session } from "../../state/session.svelte";
+  import Diagnostics from "../../widgets/Diagnostics.svelte";
 
   // Lines that the arrow keys can bring back.
   const HISTORY = 100;
 
   const session = Session.current();
+
+  const refusal = $derived(session.refusal("evaluate"));
 
   let text = $state("");
   let diagnostics: Diagnostic[] = $state.raw([]);
@@ -53,14 +55,14 @@
   <input
     class="code"
     aria-label="Actions to evaluate"
-    placeholder="An action: print $NOW"
+    placeholder={refusal || "An action: print $NOW"}
     autocomplete="off"
     autocapitalize="off"
     spellcheck="false"
     bind:value={text}
     onkeydown={recall}
   />
-  <button disabled={!session.online}>Evaluate</button>
+  <button disabled={refusal !== ""} title={refusal || undefined}>Evaluate</button>
 </form>
 
 <style>

@@ -1,23 +1,19 @@
 <script lang="ts">
-  import { Session } from "../state/session.svelte";
-  import Panel from "../widgets/Panel.svelte";
+  import { Session } from "../../state/session.svelte";
+  import Panel from "../../widgets/Panel.svelte";
+  import { Workbench } from "../workbench.svelte";
   import VariableRow from "./VariableRow.svelte";
 
-  // A score's globals that are watched unasked. Each change of a watched variable is a message.
-  const WATCHED_AT_FIRST = 24;
   // Names offered while typing. Any other can still be typed in full.
   const MOST_SUGGESTIONS = 100;
 
   const session = Session.current();
+  const { variables } = Workbench.current();
 
   let typed = $state("");
-  let added: string[] = $state.raw([]);
-  let removed: string[] = $state.raw([]);
 
   const globals = $derived(session.timeline?.score.variables ?? []);
-  const watched = $derived(
-    [...new Set([...added, ...globals.slice(0, WATCHED_AT_FIRST)])].filter((name) => !removed.includes(name)),
-  );
+  const watched = $derived(variables.watched(globals));
   const suggestions = $derived(
     globals
       .filter((name) => name.includes(typed.trim()) && !watched.includes(name))
@@ -28,8 +24,7 @@
     event.preventDefault();
     const name = typed.trim().replace(/^\$?/, "$");
     if (!/^\$[^\s$]+$/.test(name)) return session.notify("a variable's name is one word, such as $level");
-    added = [name, ...added];
-    removed = removed.filter((other) => other !== name);
+    variables.add(name);
     typed = "";
   }
 </script>
@@ -42,7 +37,7 @@
   {:else}
     <ul>
       {#each watched as name (name)}
-        <VariableRow {name} onremove={() => (removed = [...removed, name])} />
+        <VariableRow {name} />
       {/each}
     </ul>
   {/if}

@@ -1,9 +1,12 @@
 <!-- Makes the whole window take dropped files. -->
 <script lang="ts">
-  import { droppedFiles } from "../score/picked-files";
-  import type { Loader } from "./loader.svelte";
+  import { droppedFiles } from "../../score/picked-files";
+  import { Session } from "../../state/session.svelte";
+  import { Workbench } from "../workbench.svelte";
 
-  const { loader }: { loader: Loader } = $props();
+  const session = Session.current();
+  const { loader } = Workbench.current();
+  const refusal = $derived(session.refusal("addPiece"));
 
   // Each element entered counts one up, and each one left counts one down.
   let depth = $state(0);
@@ -25,7 +28,15 @@
   ondrop={drop}
 />
 
-{#if depth > 0}<div>Drop to load the score. This stops the present run.</div>{/if}
+{#if depth > 0}
+  <div>
+    <b>{refusal ? "Drop a recording" : "Drop a score or a recording"}</b>
+    <p class="muted">
+      {refusal ? `${refusal}, so no score can be loaded.` : "A score is kept in the library and loaded, which stops the run."}
+      A recording becomes the input.
+    </p>
+  </div>
+{/if}
 
 <style>
   div {
@@ -33,11 +44,18 @@
     inset: 0.75rem;
     z-index: 4;
     display: grid;
-    place-items: center;
+    place-content: center;
+    gap: 0.5rem;
+    padding: 1rem;
     border: 2px dashed var(--now);
     border-radius: 1rem;
     background: #0c0e12e0;
-    font-size: 1.5rem;
+    font-size: 1rem;
+    text-align: center;
     pointer-events: none;
+  }
+  b {
+    font-size: 1.75rem;
+    font-weight: 600;
   }
 </style>

@@ -1,5 +1,5 @@
 import type { Client, Devices, Input } from "@colla/client";
-import { baseName } from "../text/format";
+import { baseName } from "../../text/format";
 
 /** One entry of the input menu. */
 export interface Choice {
@@ -43,7 +43,9 @@ function inUse({ kind }: Input): Choice[] {
   }
 }
 
-/** What can be chosen. The input in use is always among them. */
+export const MICROPHONE = "This browser's microphone";
+
+/** What can be chosen, but for this browser's microphone. The input in use is always among them. */
 export function inputChoices(input: Input | undefined, devices: Devices | undefined): Choice[] {
   const choices: Choice[] = [
     { key: "none", text: "None", select: (client) => client.selectInput("none") },

@@ -1,13 +1,15 @@
 <!-- What a new user sees: no score is loaded. -->
 <script lang="ts">
-  import { pickedFiles } from "../score/picked-files";
-  import { Session } from "../state/session.svelte";
-  import FileButton from "../widgets/FileButton.svelte";
-  import type { Loader } from "./loader.svelte";
+  import { pickedFiles } from "../../score/picked-files";
+  import { Session } from "../../state/session.svelte";
+  import FileButton from "../../widgets/FileButton.svelte";
+  import { Workbench } from "../workbench.svelte";
   import sample from "./sample.asco?raw";
 
-  const { loader }: { loader: Loader } = $props();
+  const workbench = Workbench.current();
+  const { loader } = workbench;
   const session = Session.current();
+  const refusal = $derived(session.refusal("addPiece"));
 
   async function trySample(): Promise<void> {
     const { client, status } = session;
@@ -23,18 +25,19 @@
   <h2>Load a score to begin</h2>
   <ol>
     <li>
-      <b>Drop a score on this page</b> An Antescofo file, with the files it inserts or its whole folder.
+      <b>Drop a score on this page</b> MusicXML, MIDI, or an Antescofo file with the files that it inserts.
     </li>
-    <li><b>Choose an input</b> A microphone, a MIDI port, a recording or the synthesised player.</li>
+    <li><b>Choose an input</b> Under Setup: a microphone, a MIDI port, a recording or the synthesised player.</li>
     <li>
       <b>Press Start</b> Colla follows the musician and sends each cue in time. Play runs without listening.
     </li>
   </ol>
-  <fieldset disabled={!session.online}>
+  <fieldset disabled={refusal !== ""} title={refusal || undefined}>
     <FileButton choose="files" primary onpick={(files) => loader.open(pickedFiles(files))}
       >Choose a score</FileButton
     >
     <button onclick={() => session.attempt(trySample())}>Try a sample</button>
+    {#if workbench.pieces.length > 0}<button onclick={() => workbench.show("score")}>Open the library</button>{/if}
   </fieldset>
 </section>
 
@@ -80,6 +83,7 @@
   fieldset {
     --control: 2.75rem;
     display: flex;
+    flex-wrap: wrap;
     justify-content: center;
     gap: 0.5rem;
     font-size: 0.9375rem;

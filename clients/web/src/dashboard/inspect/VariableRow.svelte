@@ -2,17 +2,19 @@
 <script lang="ts">
   import type { Value } from "@colla/client";
   import { onMount, tick } from "svelte";
-  import { paced } from "../state/pace";
-  import { Session } from "../state/session.svelte";
-  import { shortened } from "../text/format";
-  import { READABLE_DIGITS } from "../text/records";
-  import { parseValue, valueText } from "../text/values";
-  import Icon from "../widgets/Icon.svelte";
+  import { paced } from "../../state/pace";
+  import { Session } from "../../state/session.svelte";
+  import { shortened } from "../../text/format";
+  import { READABLE_DIGITS } from "../../text/records";
+  import { parseValue, valueText } from "../../text/values";
+  import Icon from "../../widgets/Icon.svelte";
+  import { Workbench } from "../workbench.svelte";
 
   // Characters shown of a value that is not being edited.
   const LONGEST_VALUE = 200;
 
-  const { name, onremove }: { name: string; onremove: () => void } = $props();
+  const { name }: { name: string } = $props();
+  const { variables } = Workbench.current();
   const session = Session.current();
 
   let field: HTMLInputElement;
@@ -21,6 +23,7 @@
   let draft: string | undefined = $state();
   let edited = $state(false);
 
+  const refusal = $derived(session.refusal("setVariable"));
   const shown = $derived(shortened(valueText(value, READABLE_DIGITS), LONGEST_VALUE));
 
   onMount(() => {
@@ -68,7 +71,8 @@
       autocapitalize="off"
       spellcheck="false"
       enterkeyhint="send"
-      readonly={!session.online}
+      readonly={refusal !== ""}
+      title={refusal || undefined}
       value={draft ?? shown}
       bind:this={field}
       onfocus={edit}
@@ -77,13 +81,14 @@
       onkeydown={({ key }) => key === "Escape" && leave()}
     />
   </form>
-  <button class="quiet" aria-label="Stop watching {name}" onclick={onremove}><Icon name="close" /></button>
+  <button class="quiet" aria-label="Plot {name}" title="Plot" aria-pressed={variables.plotted.includes(name)} onclick={() => variables.togglePlot(name)}><Icon name="chart" /></button>
+  <button class="quiet" aria-label="Stop watching {name}" onclick={() => variables.remove(name)}><Icon name="close" /></button>
 </li>
 
 <style>
   li {
     display: grid;
-    grid-template-columns: fit-content(50%) minmax(0, 1fr) auto;
+    grid-template-columns: fit-content(50%) minmax(0, 1fr) auto auto;
     align-items: center;
   }
   li:not(:first-child) {
@@ -107,7 +112,7 @@
     color: var(--now);
   }
   button {
-    font-size: 0.7rem;
+    font-size: 0.8rem;
     outline-offset: -2px;
   }
 </style>

@@ -1,0 +1,38 @@
+<script lang="ts">
+  import { Session } from "../../state/session.svelte";
+  import Icon from "../../widgets/Icon.svelte";
+
+  const { tracks }: { tracks: string[] } = $props();
+  const session = Session.current();
+  const refusal = $derived(session.refusal("command"));
+</script>
+
+{#if tracks.length > 0}
+  <fieldset aria-label="Tracks" disabled={refusal !== ""} title={refusal || undefined}>
+    {#each tracks as track (track)}
+      {@const muted = session.desk?.mutedTracks.includes(track) ?? false}
+      {@const name = track.replace(/^track::/, "")}
+      <button
+        class={muted ? "danger" : "quiet"}
+        aria-label="Mute {name}"
+        aria-pressed={muted}
+        onclick={() => session.attempt(session.client.command(muted ? "unmute" : "mute", track))}
+      >
+        <Icon name={muted ? "mute" : "sound"} /><span class="clip">{name}</span>
+      </button>
+    {/each}
+  </fieldset>
+{/if}
+
+<style>
+  fieldset {
+    display: flex;
+    flex-wrap: wrap;
+    gap: 0.25rem;
+    margin-left: auto;
+  }
+  fieldset button {
+    max-width: 12rem;
+    padding: 0 0.625rem;
+  }
+</style>
