@@ -23,10 +23,17 @@
     const found: Condition[] = [];
     if (!desk || !timeline) return found;
     const add = (text: string, remedy: string, request: () => Promise<unknown>): number =>
-      found.push({ text, remedy, refusal: session.refusal("command"), act: () => session.attempt(request()) });
+      found.push({
+        text,
+        remedy,
+        refusal: session.refusal("command"),
+        act: () => session.attempt(request()),
+      });
     if (!desk.followerOn) add("The follower is off", "Turn on", () => client.command("suivi", true));
     if (desk.lockedTempo !== undefined)
-      add(`The tempo is locked at ${rounded(desk.lockedTempo)}`, "Free", () => client.command("tempolock", "off"));
+      add(`The tempo is locked at ${rounded(desk.lockedTempo)}`, "Free", () =>
+        client.command("tempolock", "off"),
+      );
     if (desk.passage) {
       const [from, to] = [desk.passage.from, desk.passage.to].map((beat) => placeName(beat, timeline));
       add(`Repeating from ${from} to ${to}`, "End", () => client.endRepeat());
@@ -55,7 +62,9 @@
     {#each conditions as { text, remedy, refusal, act } (remedy)}
       <li class="row">
         <span class="clip">{text}</span>
-        <button class="quiet" disabled={refusal !== ""} title={refusal || undefined} onclick={act}>{remedy}</button>
+        <button class="quiet" disabled={refusal !== ""} title={refusal || undefined} onclick={act}
+          >{remedy}</button
+        >
       </li>
     {/each}
   </ul>

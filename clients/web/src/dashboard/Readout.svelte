@@ -40,11 +40,17 @@
   <div class="beat">
     <span class="caption">{place ? "Bar" : "Beat"}</span>
     {#if place}
-      <output aria-label="Bar" aria-live="off">{place.bar.name}<span class="count">{` · ${place.count}`}</span></output>
+      <output aria-label="Bar" aria-live="off"
+        >{place.bar.name}<span class="count">{` · ${place.count}`}</span></output
+      >
     {:else}
       <output aria-label="Beat" aria-live="off">{beat.toFixed(1)}</output>
     {/if}
-    <small>{event ? `event ${index}` : `of ${timeline.score.bars.at(-1)?.name ?? rounded(timeline.length)}`}</small>
+    <small
+      >{event
+        ? `event ${index}`
+        : `of ${timeline.score.bars.at(-1)?.name ?? rounded(timeline.length)}`}</small
+    >
   </div>
   <div class="tempo">
     <span class="caption">Tempo</span>

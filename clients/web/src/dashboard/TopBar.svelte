@@ -33,7 +33,12 @@
   </nav>
   <div class="row tools">
     {#if workbench.microphone.on}
-      <span class="microphone" role="img" aria-label="This browser's microphone is on" title="This browser's microphone is on"><Icon name="mic" /></span>
+      <span
+        class="microphone"
+        role="img"
+        aria-label="This browser's microphone is on"
+        title="This browser's microphone is on"><Icon name="mic" /></span
+      >
     {/if}
     <p class="row muted link" role="status" aria-label="Connection">
       <span class="lamp" style:--tone="var(--{session.online ? 'good' : 'bad'})"></span>
@@ -42,7 +47,9 @@
     </p>
     <!-- In a tab of its own, since this page may be the microphone. -->
     <a href="/history" target="_blank"><Icon name="history" /><span class="word">History</span></a>
-    <button class="quiet" onclick={() => (sharing = true)}><Icon name="share" /><span class="word">Share</span></button>
+    <button class="quiet" onclick={() => (sharing = true)}
+      ><Icon name="share" /><span class="word">Share</span></button
+    >
     <button
       class:primary={session.locked}
       aria-pressed={session.locked}

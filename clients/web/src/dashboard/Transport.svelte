@@ -26,7 +26,9 @@
   const stopped = $derived(session.transport === TransportState.STOPPED);
   const labels = $derived([...new Set(timeline.score.events.flatMap((event) => event.labels))]);
   const suggestions = $derived(
-    labels.filter((label) => label.toLowerCase().includes(workbench.from.toLowerCase())).slice(0, MOST_SUGGESTIONS),
+    labels
+      .filter((label) => label.toLowerCase().includes(workbench.from.toLowerCase()))
+      .slice(0, MOST_SUGGESTIONS),
   );
   const hint = (text: string): string => refusal || text;
 
@@ -42,9 +44,14 @@
 
 <fieldset aria-label="Transport" disabled={refusal !== ""} title={refusal || undefined}>
   <form onsubmit={(event) => begin("start", event)}>
-    <button class="wide" class:primary={stopped} title={hint("Follow the musician")}><Icon name="follow" />Start</button>
-    <button class="wide" type="button" title={hint("Play as written, without listening")} onclick={(event) => begin("play", event)}
-      ><Icon name="play" />Play</button
+    <button class="wide" class:primary={stopped} title={hint("Follow the musician")}
+      ><Icon name="follow" />Start</button
+    >
+    <button
+      class="wide"
+      type="button"
+      title={hint("Play as written, without listening")}
+      onclick={(event) => begin("play", event)}><Icon name="play" />Play</button
     >
     <div class="from" class:set={workbench.from.trim()}>
       <span aria-hidden="true">from</span>
@@ -58,7 +65,9 @@
         bind:value={workbench.from}
       />
       {#if workbench.from}
-        <button class="quiet" type="button" aria-label="From the top" onclick={() => (workbench.from = "")}><Icon name="close" /></button>
+        <button class="quiet" type="button" aria-label="From the top" onclick={() => (workbench.from = "")}
+          ><Icon name="close" /></button
+        >
       {/if}
     </div>
     <datalist id="labels">
@@ -73,13 +82,20 @@
     </div>
   {/if}
   <div class="end">
-    <button class="wide" class:primary={paused} disabled={stopped} onclick={() => send(paused ? "resume" : "pause")}>
+    <button
+      class="wide"
+      class:primary={paused}
+      disabled={stopped}
+      onclick={() => send(paused ? "resume" : "pause")}
+    >
       <Icon name={paused ? "play" : "pause"} />{paused ? "Resume" : "Pause"}
     </button>
     <button class="wide" onclick={() => send("stop")}><Icon name="stop" />Stop</button>
     {#if !slim}
-      <button class="wide danger" title={hint("Stop, and cut every sound")} onclick={() => session.attempt(client.silence())}
-        ><Icon name="mute" />Silence</button
+      <button
+        class="wide danger"
+        title={hint("Stop, and cut every sound")}
+        onclick={() => session.attempt(client.silence())}><Icon name="mute" />Silence</button
       >
     {/if}
   </div>

@@ -91,7 +91,8 @@ export class Monitor {
 
   #noteGap({ topic, lost }: Gap): void {
     if (topic !== "trace") return;
-    const text = lost === undefined ? "the server was restarted" : `${counted(lost, "record")} did not reach this page`;
+    const text =
+      lost === undefined ? "the server was restarted" : `${counted(lost, "record")} did not reach this page`;
     this.#log.add({ kind: "warning", head: "gap", text });
     this.#repaint();
   }

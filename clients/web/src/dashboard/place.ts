@@ -28,6 +28,7 @@ export function targetOf(typed: string, timeline: Timeline): Target | undefined 
 export function placeName(beat: number, timeline: Timeline): string {
   const label = timeline.labelsAround(beat)[0];
   const candidates = [label?.name.split(" · ")[0] ?? "", `bar ${timeline.barAt(beat)?.bar.name}`];
-  const leadsBack = (text: string): boolean => Math.abs((targetOf(text, timeline)?.beat ?? NaN) - beat) < SAME_BEAT;
+  const leadsBack = (text: string): boolean =>
+    Math.abs((targetOf(text, timeline)?.beat ?? NaN) - beat) < SAME_BEAT;
   return candidates.find(leadsBack) ?? `beat ${Math.floor(beat * 1000 + SAME_BEAT) / 1000}`;
 }

@@ -35,7 +35,9 @@ export class Workbench {
 
     // A viewer who asked for the library would be refused every topic.
     $effect(() =>
-      session.role < Role.OPERATOR ? undefined : session.client.watch("library", ({ pieces }) => (this.pieces = pieces)),
+      session.role < Role.OPERATOR
+        ? undefined
+        : session.client.watch("library", ({ pieces }) => (this.pieces = pieces)),
     );
     const scoreName = $derived(session.timeline?.score.name);
     $effect(() => {

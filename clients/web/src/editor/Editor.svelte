@@ -33,7 +33,15 @@
     known: () => Known;
     onrun: () => void;
   }
-  let { document: given, readonly, diagnostics, eventLine, goal = $bindable(), known, onrun }: Props = $props();
+  let {
+    document: given,
+    readonly,
+    diagnostics,
+    eventLine,
+    goal = $bindable(),
+    known,
+    onrun,
+  }: Props = $props();
   const document = untrack(() => given);
   const [access, comparison] = [new Compartment(), new Compartment()];
 
@@ -43,7 +51,9 @@
   let shown = "";
 
   const theirs = $derived(document.conflict ? document.saved?.text : undefined);
-  const findLine = $derived(document.loadedText === undefined ? undefined : lineFinder(document.loadedText, document.text));
+  const findLine = $derived(
+    document.loadedText === undefined ? undefined : lineFinder(document.loadedText, document.text),
+  );
   const eventOffset = $derived(eventLine === undefined ? undefined : findLine?.(eventLine));
 
   /** The selected text, or else the cursor's line. */
@@ -76,7 +86,11 @@
     const state = memory
       ? EditorState.fromJSON(memory, { extensions }, { history: historyField })
       : EditorState.create({ doc: shown, extensions });
-    view = new EditorView({ parent, state, scrollTo: EditorView.scrollIntoView(state.selection.main, { y: "center" }) });
+    view = new EditorView({
+      parent,
+      state,
+      scrollTo: EditorView.scrollIntoView(state.selection.main, { y: "center" }),
+    });
     return () => {
       memories.set(document, view.state.toJSON({ history: historyField }));
       view.destroy();
@@ -93,13 +107,20 @@
   });
 
   $effect(() => view.dispatch({ effects: access.reconfigure(EditorState.readOnly.of(readonly)) }));
-  $effect(() => view.dispatch(setDiagnostics(view.state, marksOf(diagnostics, document.name, view.state.doc))));
+  $effect(() =>
+    view.dispatch(setDiagnostics(view.state, marksOf(diagnostics, document.name, view.state.doc))),
+  );
 
   $effect(() => {
     // Cleared first, or it would keep the text that it compared with before.
     view.dispatch({ effects: comparison.reconfigure([]) });
     if (theirs === undefined) return;
-    const merge = unifiedMergeView({ original: theirs, gutter: false, mergeControls: !readonly && mergeButton, collapseUnchanged: {} });
+    const merge = unifiedMergeView({
+      original: theirs,
+      gutter: false,
+      mergeControls: !readonly && mergeButton,
+      collapseUnchanged: {},
+    });
     view.dispatch({ effects: comparison.reconfigure(merge) });
   });
 
@@ -114,7 +135,10 @@
   $effect(() => {
     if (goal?.file !== document.name) return;
     const { from, to } = rangeOf(view.state.doc, goal);
-    view.dispatch({ selection: { anchor: from, head: to }, effects: EditorView.scrollIntoView(from, { y: "center" }) });
+    view.dispatch({
+      selection: { anchor: from, head: to },
+      effects: EditorView.scrollIntoView(from, { y: "center" }),
+    });
     view.focus();
     goal = undefined;
   });

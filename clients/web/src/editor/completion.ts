@@ -9,7 +9,8 @@ const DEFINED = {
   function: /@(?:fun|macro)_def\s+(@[\p{L}\d_]+)/giu,
   namespace: /([\p{L}]*::[\p{L}\d_]+)/gu,
   text: /^[ \t]*(?:[\d./]+(?:\s*m?s)?[ \t]+)?([\p{L}_][\p{L}\d_-]*)[ \t]+[^\s{]/gmu,
-  constant: /^[ \t]*(?:NOTE\s+\S+|(?:CHORD|TRILL|MULTI)\s*\(.*\)|EVENT)[ \t]+[\d./]+[ \t]+([\p{L}_][\p{L}\d_]*)/gimu,
+  constant:
+    /^[ \t]*(?:NOTE\s+\S+|(?:CHORD|TRILL|MULTI)\s*\(.*\)|EVENT)[ \t]+[\d./]+[ \t]+([\p{L}_][\p{L}\d_]*)/gimu,
 };
 
 export interface Known {
@@ -18,7 +19,8 @@ export interface Known {
   others: readonly string[];
 }
 
-const offered = (labels: Iterable<string>, type: string): Completion[] => [...labels].map((label) => ({ label, type }));
+const offered = (labels: Iterable<string>, type: string): Completion[] =>
+  [...labels].map((label) => ({ label, type }));
 
 /** Offers the language's words, the predefined functions and the piece's own names, by what is being typed. */
 export function complete(context: CompletionContext, { functions, others }: Known): CompletionResult | null {
@@ -49,10 +51,19 @@ export function complete(context: CompletionContext, { functions, others }: Know
   } else if (/@jump\b[^@]*$|label\s+$/i.test(lead)) {
     options = own("constant");
   } else if (typed.includes("::") || /(^|\{)[\s\d./]*(m?s\s+)?$/.test(lead)) {
-    options = [...offered([...EVENTS, ...KEYWORDS], "keyword"), ...offered(COMMANDS, "namespace"), ...own("namespace"), ...own("text")];
+    options = [
+      ...offered([...EVENTS, ...KEYWORDS], "keyword"),
+      ...offered(COMMANDS, "namespace"),
+      ...own("namespace"),
+      ...own("text"),
+    ];
   } else {
     return null;
   }
   const labels = new Set<string>();
-  return { from, options: options.filter(({ label }) => !labels.has(label) && labels.add(label)), validFor: /^[$@]?[\p{L}\d_]+$/u };
+  return {
+    from,
+    options: options.filter(({ label }) => !labels.has(label) && labels.add(label)),
+    validFor: /^[$@]?[\p{L}\d_]+$/u,
+  };
 }

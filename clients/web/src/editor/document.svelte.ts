@@ -18,7 +18,9 @@ export class ScoreDocument {
 
   readonly dirty: boolean = $derived(this.text !== this.saved?.text);
   /** Someone else has changed the file under the edits. */
-  readonly conflict: boolean = $derived(this.dirty && this.saved !== undefined && this.saved.revision !== this.#base);
+  readonly conflict: boolean = $derived(
+    this.dirty && this.saved !== undefined && this.saved.revision !== this.#base,
+  );
 
   constructor({ piece, file, text, base }: Omit<Draft, "time">, slot: DraftSlot = new DraftSlot()) {
     this.piece = piece;
@@ -42,7 +44,14 @@ export class ScoreDocument {
 
   /** Takes in a save of `text`. The user may have typed on meanwhile. */
   wasSaved(text: string, revision: string): void {
-    this.saved = { $typeName: "colla.v1.Piece.File", name: this.name, text, revision, writable: true, imported: false };
+    this.saved = {
+      $typeName: "colla.v1.Piece.File",
+      name: this.name,
+      text,
+      revision,
+      writable: true,
+      imported: false,
+    };
     this.#base = revision;
     this.#keep();
   }

@@ -47,7 +47,9 @@ export class DraftSlot {
   }
 
   #ownKey(): string | undefined {
-    return this.#key !== undefined && localStorage.getItem(this.#key) === this.#stored ? this.#key : undefined;
+    return this.#key !== undefined && localStorage.getItem(this.#key) === this.#stored
+      ? this.#key
+      : undefined;
   }
 }
 
@@ -73,7 +75,9 @@ export function storedDrafts(): { draft: Draft; slot: DraftSlot }[] {
 function parsed(stored: string): Draft | undefined {
   try {
     const draft = JSON.parse(stored) as Draft;
-    return [draft.piece, draft.file, draft.text, draft.base].every((field) => typeof field === "string") ? draft : undefined;
+    return [draft.piece, draft.file, draft.text, draft.base].every((field) => typeof field === "string")
+      ? draft
+      : undefined;
   } catch {
     return undefined;
   }

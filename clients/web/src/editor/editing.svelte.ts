@@ -30,13 +30,16 @@ export class Editing {
     this.#client = client;
     // An older draft of the same file, from another tab, stays stored and comes up after this one is dealt with.
     for (const { draft, slot } of storedDrafts()) {
-      if (!this.#find(draft.piece, draft.file)) this.#documents = [...this.#documents, new ScoreDocument(draft, slot)];
+      if (!this.#find(draft.piece, draft.file))
+        this.#documents = [...this.#documents, new ScoreDocument(draft, slot)];
     }
   }
 
   open(name: string, place?: Place): void {
     if (name !== this.name) {
-      this.#documents = this.#documents.filter((document) => document.dirty || document.loadedText !== undefined);
+      this.#documents = this.#documents.filter(
+        (document) => document.dirty || document.loadedText !== undefined,
+      );
       [this.name, this.piece, this.fault, this.file] = [name, undefined, "", ""];
     }
     if (place) [this.file, this.goal] = [place.file, { ...place }];
@@ -55,20 +58,27 @@ export class Editing {
     } catch (error) {
       const { code, message } = error as CollaError;
       // A lost link says nothing of the files.
-      if (code !== "offline" && code !== "disconnected" && code !== "timeout") this.#take(name, undefined, message);
+      if (code !== "offline" && code !== "disconnected" && code !== "timeout")
+        this.#take(name, undefined, message);
     }
   }
 
   /** Notes that the open piece's saved files are what the engine runs, and no others are. */
   markLoaded(): void {
-    for (const document of this.#documents) document.loadedText = document.piece === this.name ? document.saved?.text : undefined;
+    for (const document of this.#documents)
+      document.loadedText = document.piece === this.name ? document.saved?.text : undefined;
   }
 
   /** After a conflict it rejects, and the document has the other editor's text beside its own. */
   async save(document: ScoreDocument, overwrite = false): Promise<void> {
     const { piece, name: file, text } = document;
     try {
-      const { revision } = await this.#client.saveFile({ piece, file, text, baseRevision: document.baseRevision(overwrite) });
+      const { revision } = await this.#client.saveFile({
+        piece,
+        file,
+        text,
+        baseRevision: document.baseRevision(overwrite),
+      });
       document.wasSaved(text, revision);
     } catch (error) {
       if (error instanceof CollaError && error.code === "conflict") await this.refresh();
@@ -91,11 +101,15 @@ export class Editing {
     if (name !== this.name) return;
     [this.piece, this.fault] = [piece, fault];
     const present = (piece?.files ?? []).map((file) => {
-      const document = this.#find(name, file.name) ?? new ScoreDocument({ piece: name, file: file.name, text: file.text, base: file.revision });
+      const document =
+        this.#find(name, file.name) ??
+        new ScoreDocument({ piece: name, file: file.name, text: file.text, base: file.revision });
       document.take(file);
       return document;
     });
-    const others = this.#documents.filter((document) => !present.includes(document) && (document.piece !== name || document.dirty));
+    const others = this.#documents.filter(
+      (document) => !present.includes(document) && (document.piece !== name || document.dirty),
+    );
     for (const document of others) if (document.piece === name) document.take(undefined);
     this.#documents = [...present, ...others];
   }

@@ -27,14 +27,16 @@ function token(stream: StringStream, state: State): string | null {
   if (stream.match(/^(;|\/\/).*/)) return "comment";
   if (stream.match(/^"(\\.|[^"\\])*"?/)) return state.expects === "label" ? "labelName" : "string";
   if (stream.match(/^\$[\p{L}\d_]*/u)) return "variableName";
-  if (stream.match(/^@[\p{L}\d_]*/u)) return keywords.has(stream.current().toLowerCase()) ? "modifier" : "macroName";
+  if (stream.match(/^@[\p{L}\d_]*/u))
+    return keywords.has(stream.current().toLowerCase()) ? "modifier" : "macroName";
   if (stream.match(NUMBER)) return "number";
   if (stream.match(/^[{}]/)) {
     state.expects = "receiver";
     return "bracket";
   }
   if (stream.match(/^(:=|[+*/-]=)/)) state.expects = "argument";
-  else if (!stream.match(/^([+*/%<>=!&|?]|\.\.|-(?!\p{L}))/u) && stream.match(WORD)) return word(stream.current(), state);
+  else if (!stream.match(/^([+*/%<>=!&|?]|\.\.|-(?!\p{L}))/u) && stream.match(WORD))
+    return word(stream.current(), state);
   else if (stream.current() === "") stream.next();
   return "operator";
 }
@@ -49,7 +51,8 @@ function word(text: string, state: State): string | null {
     state.expects = "label";
     return "heading";
   }
-  if (keywords.has(text.toLowerCase()) && (expects === "receiver" || /^(in|else|tab|map|nim)$/i.test(text))) return "keyword";
+  if (keywords.has(text.toLowerCase()) && (expects === "receiver" || /^(in|else|tab|map|nim)$/i.test(text)))
+    return "keyword";
   return expects === "receiver" || text.includes("::") ? "macroName" : null;
 }
 
@@ -57,7 +60,11 @@ export const scoreLanguage = StreamLanguage.define<State>({
   name: "colla",
   startState: () => ({ inComment: false, expects: "receiver" }),
   token,
-  languageData: { commentTokens: { line: "//" }, closeBrackets: { brackets: ["(", "[", "{", '"'] }, wordChars: "$@" },
+  languageData: {
+    commentTokens: { line: "//" },
+    closeBrackets: { brackets: ["(", "[", "{", '"'] },
+    wordChars: "$@",
+  },
 });
 
 /** In the colours that mean the same elsewhere: notes are blue, and what the score sends is violet. */

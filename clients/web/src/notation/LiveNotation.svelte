@@ -34,7 +34,12 @@
 {#if !session.timeline?.score.hasNotation}
   <p class="muted">{session.timeline ? "This score did not come from MusicXML." : "No score is loaded."}</p>
 {:else if musicxml}
-  <Notation {musicxml} timeline={session.timeline} beatAt={(now) => client.position(now)?.beat ?? 0} {...props} />
+  <Notation
+    {musicxml}
+    timeline={session.timeline}
+    beatAt={(now) => client.position(now)?.beat ?? 0}
+    {...props}
+  />
 {:else}
   <p class="muted" role="status">{fault ? sentence(fault) : "Engraving…"}</p>
 {/if}

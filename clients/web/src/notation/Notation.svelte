@@ -110,7 +110,12 @@
   >
     {#each engraving?.systems ?? [] as { aspect }, index (index)}
       <!-- svelte-ignore a11y_click_events_have_key_events, a11y_no_static_element_interactions (a bar can be typed) -->
-      <div class="system" class:picks={onpick} style:--aspect={aspect} onclick={(event) => pick(event, index)}>
+      <div
+        class="system"
+        class:picks={onpick}
+        style:--aspect={aspect}
+        onclick={(event) => pick(event, index)}
+      >
         {#if cursor?.measure.system === index}
           <div class="bar" style:left={percent(cursor.measure.left)} style:width={span(cursor.measure)}></div>
           <div class="cursor" style:left={percent(cursor.x)}></div>

@@ -31,12 +31,14 @@ export interface Cursor {
 /** Gives each measure an id that tells its index, and takes away ids that could pass for one. */
 export function numbered(musicxml: string): string {
   let index = 0;
-  const tags = /<!--[^]*?-->|<!\[CDATA\[[^]*?\]\]>|<(part|measure|note)((?:\s+[\w:-]+\s*=\s*(?:"[^"]*"|'[^']*'))*)\s*(\/?)>/g;
+  const tags =
+    /<!--[^]*?-->|<!\[CDATA\[[^]*?\]\]>|<(part|measure|note)((?:\s+[\w:-]+\s*=\s*(?:"[^"]*"|'[^']*'))*)\s*(\/?)>/g;
   return musicxml.replace(tags, (whole, tag?: string, attributes = "", slash = "") => {
     if (tag === "part") index = 0;
     if (tag !== "measure" && tag !== "note") return whole;
-    const kept = (attributes as string).replace(/\s+([\w:-]+)\s*=\s*(?:"[^"]*"|'[^']*')/g, (attribute, name) =>
-      name === "id" || name === "xml:id" ? "" : attribute,
+    const kept = (attributes as string).replace(
+      /\s+([\w:-]+)\s*=\s*(?:"[^"]*"|'[^']*')/g,
+      (attribute, name) => (name === "id" || name === "xml:id" ? "" : attribute),
     );
     return `<${tag}${kept}${tag === "measure" ? ` id="${MEASURE_ID}${index++}"` : ""}${slash}>`;
   });
@@ -72,7 +74,8 @@ export function readSystem(
     .map((drawing): Measure => {
       const [, left, right] = /class="staff">\s*<path d="M(-?\d+) -?\d+ L(-?\d+)/.exec(drawing) ?? [];
       const leftmost = new Map<number, number>();
-      const heads = /<g id="([^"]+)" class="(?:note|rest)"[^>]*>(?:\s*<g [^>]*>)?\s*<use [^>]*translate\((-?\d+)/g;
+      const heads =
+        /<g id="([^"]+)" class="(?:note|rest)"[^>]*>(?:\s*<g [^>]*>)?\s*<use [^>]*translate\((-?\d+)/g;
       for (const [, id = "", x] of drawing.matchAll(heads)) {
         const share = shares.get(id);
         if (share !== undefined) leftmost.set(share, Math.min(across(x), leftmost.get(share) ?? 1));

@@ -33,7 +33,8 @@ export class TempoCurve {
 
   /** Leaves at most half of the points, evenly spread in time. */
   #thin(now: number): void {
-    const slot = (point: TempoPoint | undefined): number => Math.floor(((point?.t ?? -1) * MOST_POINTS) / (2 * now || 1));
+    const slot = (point: TempoPoint | undefined): number =>
+      Math.floor(((point?.t ?? -1) * MOST_POINTS) / (2 * now || 1));
     this.points = this.points.filter((point, index, all) => slot(point) !== slot(all[index - 1]));
   }
 }

@@ -34,7 +34,10 @@ export class Trend {
     const [x, y]: [number[], number[]] = [[], []];
     this.#stretches.forEach(({ time, low, high, last }, index) => {
       const values = time < now - TREND_SPAN ? [last] : last === low ? [high, low] : [low, high, last];
-      x.push(...values.map(() => Math.max(-TREND_SPAN, time - now)), (this.#stretches[index + 1]?.time ?? now) - now);
+      x.push(
+        ...values.map(() => Math.max(-TREND_SPAN, time - now)),
+        (this.#stretches[index + 1]?.time ?? now) - now,
+      );
       y.push(...values, last);
     });
     return { name, x, y };

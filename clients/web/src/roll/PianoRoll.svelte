@@ -106,7 +106,8 @@
   // Runs only when something in the picture changed, so a page at rest draws nothing.
   $effect(() => {
     void missedCount;
-    if (surface) drawRoll(surface, { timeline, blocks, from, pixelsPerBeat, playhead, current, missed, fragile, start });
+    if (surface)
+      drawRoll(surface, { timeline, blocks, from, pixelsPerBeat, playhead, current, missed, fragile, start });
   });
 
   // Whoever starts or stops the music wants to see where it is.
@@ -168,8 +169,11 @@
     <div>
       <button class="quiet" aria-label="Zoom out" disabled={isWhole} onclick={() => zoomBy(1 / ZOOM_STEP)}
         ><Icon name="minus" /></button
-      ><button class="quiet" aria-label="Zoom in" disabled={zoom === CLOSEST_ZOOM} onclick={() => zoomBy(ZOOM_STEP)}
-        ><Icon name="plus" /></button
+      ><button
+        class="quiet"
+        aria-label="Zoom in"
+        disabled={zoom === CLOSEST_ZOOM}
+        onclick={() => zoomBy(ZOOM_STEP)}><Icon name="plus" /></button
       ><button
         class="quiet"
         aria-label="Show the whole piece"

@@ -80,7 +80,10 @@ export class Blocks {
 /** Each action with its beat. One whose delay is computed has the earliest that it can come. */
 function dated(actions: Action[], eventBeat: number, earliest: number): [Action, number][] {
   let beat = earliest;
-  return actions.map((action) => [action, (beat = action.offset === undefined ? beat : eventBeat + action.offset)]);
+  return actions.map((action) => [
+    action,
+    (beat = action.offset === undefined ? beat : eventBeat + action.offset),
+  ]);
 }
 
 /** A curve's breakpoints, scaled to its own range. Values that are computed lie level. */
@@ -88,6 +91,9 @@ function linesOf({ lines }: Action, start: number): Block["lines"] {
   return lines.map(({ beats, values }) => {
     const low = values.reduce((a, b) => Math.min(a, b), Infinity);
     const high = values.reduce((a, b) => Math.max(a, b), -Infinity);
-    return beats.map((beat, index) => [start + beat, high > low ? ((values[index] ?? low) - low) / (high - low) : 0.5]);
+    return beats.map((beat, index) => [
+      start + beat,
+      high > low ? ((values[index] ?? low) - low) / (high - low) : 0.5,
+    ]);
   });
 }

@@ -1,4 +1,17 @@
-const COLOURS = ["page", "panel", "line", "text", "muted", "note", "now", "cue", "curve", "good", "warn", "bad"] as const;
+const COLOURS = [
+  "page",
+  "panel",
+  "line",
+  "text",
+  "muted",
+  "note",
+  "now",
+  "cue",
+  "curve",
+  "good",
+  "warn",
+  "bad",
+] as const;
 
 export type Palette = Record<(typeof COLOURS)[number], string>;
 

@@ -68,7 +68,8 @@ function drawBlock({ context, width, palette }: Surface, block: Block, scene: Sc
   const solidTo = block.open ? Math.max((left + right) / 2, right - FADE_WIDTH) : right;
   context.fillRect(left, top, solidTo - left, height);
   // An end that is not written breaks up.
-  for (let x = solidTo + 3; x < right; x += 8) context.fillRect(x, top, 5 * ((right - x) / (right - solidTo)), height);
+  for (let x = solidTo + 3; x < right; x += 8)
+    context.fillRect(x, top, 5 * ((right - x) / (right - solidTo)), height);
   context.globalAlpha = strength;
   context.fillRect(left, top, 2, height);
   if (right - left < 2 * CLOSEST_CUES) return;

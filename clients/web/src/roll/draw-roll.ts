@@ -62,7 +62,9 @@ function drawRuler({ context, width, palette }: Surface, scene: Scene, view: Vie
   const { timeline, pixelsPerBeat } = scene;
   const { bars } = timeline.score;
   const isBarred = bars.length > 0;
-  const step = powerOfTwoAbove(NARROWEST_TICK / pixelsPerBeat / (isBarred ? timeline.length / bars.length || 1 : 1));
+  const step = powerOfTwoAbove(
+    NARROWEST_TICK / pixelsPerBeat / (isBarred ? timeline.length / bars.length || 1 : 1),
+  );
   const before = isBarred ? countWhile(bars, ({ beat }) => beat <= view.from) - 1 : view.from;
   const first = Math.max(0, Math.floor(before / step));
 
@@ -128,7 +130,11 @@ function drawEvents({ context, width, palette }: Surface, scene: Scene, view: Vi
 /** A triangle on the ruler for each fragile spot, and a flag where the next run begins. */
 function drawMarks({ context, palette }: Surface, scene: Scene, view: View): void {
   context.fillStyle = palette.warn;
-  for (const { beat, severe } of spaced(marksBetween(scene.fragile, view.from, view.to), CLOSEST_MARKS, scene)) {
+  for (const { beat, severe } of spaced(
+    marksBetween(scene.fragile, view.from, view.to),
+    CLOSEST_MARKS,
+    scene,
+  )) {
     const x = view.x(beat);
     context.globalAlpha = severe ? 1 : 0.45;
     context.beginPath();

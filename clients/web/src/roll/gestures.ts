@@ -37,7 +37,8 @@ export function watchGestures(element: HTMLElement, gestures: Gestures): () => v
     pointers.set(pointerId, offsetX);
     const other = [...pointers].find(([id]) => id !== pointerId)?.[1];
     if (other === undefined) gestures.pan(last - offsetX);
-    else if (Math.abs(last - other) > CLICK_SLACK) gestures.zoom(Math.abs((offsetX - other) / (last - other)), other);
+    else if (Math.abs(last - other) > CLICK_SLACK)
+      gestures.zoom(Math.abs((offsetX - other) / (last - other)), other);
   });
   on("pointerup", ({ pointerId, offsetX }) => {
     if (pointers.delete(pointerId) && !dragging) gestures.click(offsetX);

@@ -41,7 +41,8 @@ export function visibleMarks(marks: Mark[], { pixelsPerBeat }: Scene, view: View
 
 /** The first item of each stretch of so many pixels. The stretches keep to the beats, so nothing flickers. */
 export function spaced<Item extends { beat: number }>(items: Item[], pixels: number, scene: Scene): Item[] {
-  const slot = (item: Item | undefined): number => Math.floor(((item?.beat ?? NaN) * scene.pixelsPerBeat) / pixels);
+  const slot = (item: Item | undefined): number =>
+    Math.floor(((item?.beat ?? NaN) * scene.pixelsPerBeat) / pixels);
   return items.filter((item, index) => slot(item) !== slot(items[index - 1]));
 }
 

@@ -36,6 +36,8 @@ function marginText(margin: Margin | undefined, side: string): string[] {
   if (!margin || margin.seconds >= FRAGILE_MARGIN) return [];
   const { seconds, first, second, dropped } = margin;
   const amount = seconds > 0 ? `over ${Math.round(seconds * 1000)} ms` : "at all";
-  const outcome = dropped ? `“${dropped.text}” is dropped` : `“${second?.text}” comes before “${first?.text}”`;
+  const outcome = dropped
+    ? `“${dropped.text}” is dropped`
+    : `“${second?.text}” comes before “${first?.text}”`;
   return [`If it is ${amount} ${side}, ${outcome}.`];
 }

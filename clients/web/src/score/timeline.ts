@@ -26,7 +26,11 @@ export interface BarPlace {
   phase: number;
 }
 
-export function marksBetween<Item extends { beat: number }>(marks: readonly Item[], from: number, to: number): Item[] {
+export function marksBetween<Item extends { beat: number }>(
+  marks: readonly Item[],
+  from: number,
+  to: number,
+): Item[] {
   return marks.slice(
     countWhile(marks, ({ beat }) => beat < from),
     countWhile(marks, ({ beat }) => beat <= to),

@@ -1,3 +1,7 @@
+<script lang="ts" module>
+  const fetched = new WeakSet<object>();
+</script>
+
 <!-- Shows a component that is fetched when it is first wanted. Offline it waits, since a browser remembers a failed import. -->
 <script lang="ts">
   import type { Component } from "svelte";
@@ -19,15 +23,13 @@
   });
 </script>
 
-<script lang="ts" module>
-  const fetched = new WeakSet<object>();
-</script>
-
 {#if Loaded}
   <Loaded />
 {:else if failed}
   <p class="muted" role="alert">
-    This part of the page could not be fetched. <button onclick={() => location.reload()}>Reload the page</button>
+    This part of the page could not be fetched. <button onclick={() => location.reload()}
+      >Reload the page</button
+    >
   </p>
 {:else if !online}
   <p class="muted">This opens when the server is back.</p>

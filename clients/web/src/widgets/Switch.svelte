@@ -12,8 +12,16 @@
 </script>
 
 <label title={refusal || undefined}>
-  <span>{name}{#if remark}<small class="muted">{remark}</small>{/if}</span>
-  <button role="switch" aria-label={name} aria-checked={on} disabled={refusal !== ""} onclick={() => onchange(!on)}></button>
+  <span
+    >{name}{#if remark}<small class="muted">{remark}</small>{/if}</span
+  >
+  <button
+    role="switch"
+    aria-label={name}
+    aria-checked={on}
+    disabled={refusal !== ""}
+    onclick={() => onchange(!on)}
+  ></button>
 </label>
 
 <style>

@@ -11,7 +11,9 @@
   const session = Session.current();
   const { monitor } = Workbench.current();
 
-  const live = $derived(session.online && keyOf(session.status?.input) !== "none" ? monitor.meters : undefined);
+  const live = $derived(
+    session.online && keyOf(session.status?.input) !== "none" ? monitor.meters : undefined,
+  );
   const decibels = $derived(20 * Math.log10(live?.level ?? 0));
 </script>
 
@@ -19,7 +21,11 @@
   <Meter
     name="Level"
     value={1 + decibels / METER_RANGE}
-    text={live && monitor.clipping ? "Clipping" : decibels > -2 * METER_RANGE ? `${Math.round(decibels)} dB` : "–"}
+    text={live && monitor.clipping
+      ? "Clipping"
+      : decibels > -2 * METER_RANGE
+        ? `${Math.round(decibels)} dB`
+        : "–"}
     colour={monitor.clipping ? "var(--bad)" : "var(--note)"}
   />
   <Meter

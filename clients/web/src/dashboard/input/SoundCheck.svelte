@@ -6,9 +6,17 @@
   import { findings, type Finding, type Readings } from "./sound-check";
 
   const STEPS = [
-    { key: "quiet", title: "Keep quiet", text: "Leave the hall as it will be in the concert, with nobody playing." },
+    {
+      key: "quiet",
+      title: "Keep quiet",
+      text: "Leave the hall as it will be in the concert, with nobody playing.",
+    },
     { key: "loud", title: "Play the loudest passage", text: "A few notes are enough." },
-    { key: "soft", title: "Play the softest passage", text: "Hold the notes, so that their tuning can be heard." },
+    {
+      key: "soft",
+      title: "Play the softest passage",
+      text: "Hold the notes, so that their tuning can be heard.",
+    },
   ] as const;
   // Milliseconds that a step lasts at least. Longer is steadier, and tries the musician's patience.
   const SHORTEST_STEP = 1500;
@@ -28,7 +36,9 @@
   const checking = $derived(step !== undefined);
   const refusal = $derived(
     session.refusal("command") ||
-      (SOUND_INPUTS.includes(session.status?.input?.kind.case ?? "") ? "" : "It needs a microphone or an audio device") ||
+      (SOUND_INPUTS.includes(session.status?.input?.kind.case ?? "")
+        ? ""
+        : "It needs a microphone or an audio device") ||
       (session.transport === TransportState.STOPPED ? "" : "Stop the run first"),
   );
 
@@ -59,7 +69,10 @@
   $effect(() => {
     if (!checking) return undefined;
     void session.attempt(client.command("calibrate", true));
-    return () => client.command("calibrate", false).catch((error: Error) => session.notify(`the listener may still be calibrating: ${error.message}`));
+    return () =>
+      client
+        .command("calibrate", false)
+        .catch((error: Error) => session.notify(`the listener may still be calibrating: ${error.message}`));
   });
 </script>
 
@@ -74,17 +87,28 @@
         {#each result as { tone, text, advice } (text)}
           <li style:color="var(--{tone})">
             <Icon name={tone === "good" ? "check" : "alarm"} />
-            <p>{text} {#if advice}<span class="muted">{advice}</span>{/if}</p>
+            <p>
+              {text}
+              {#if advice}<span class="muted">{advice}</span>{/if}
+            </p>
           </li>
         {/each}
       </ul>
     {:else}
-      <p class="muted">{refusal ? `${refusal}.` : "Three short steps check the gain, the hall's noise and the tuning."}</p>
+      <p class="muted">
+        {refusal ? `${refusal}.` : "Three short steps check the gain, the hall's noise and the tuning."}
+      </p>
     {/if}
   </div>
   <div class="row">
     <!-- One button throughout, and never disabled on the way, so that the keyboard stays on it. -->
-    <button class:primary={step && ready} disabled={refusal !== ""} aria-disabled={checking && !ready} title={refusal || undefined} onclick={() => (!step || ready) && next()}>
+    <button
+      class:primary={step && ready}
+      disabled={refusal !== ""}
+      aria-disabled={checking && !ready}
+      title={refusal || undefined}
+      onclick={() => (!step || ready) && next()}
+    >
       {!step ? "Sound check" : !ready ? "Listening…" : index === STEPS.length - 1 ? "Finish" : "Next"}
     </button>
     {#if step}<button class="quiet" onclick={() => (index = undefined)}>Cancel</button>{/if}

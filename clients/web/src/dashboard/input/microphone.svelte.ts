@@ -48,8 +48,12 @@ export class Microphone {
     try {
       stream = await navigator.mediaDevices.getUserMedia({ audio: RAW_SOUND });
       await context.audioWorklet.addModule(worklet);
-      if (connection !== this.#session.connection) throw new Error("the connection was lost; choose the microphone again");
-      const node = new AudioWorkletNode(context, "capture", { channelCount: 1, channelCountMode: "explicit" });
+      if (connection !== this.#session.connection)
+        throw new Error("the connection was lost; choose the microphone again");
+      const node = new AudioWorkletNode(context, "capture", {
+        channelCount: 1,
+        channelCountMode: "explicit",
+      });
       node.port.onmessage = ({ data }: MessageEvent<Float32Array>) => this.#send(data);
       // It writes only silence there, but some browsers run nothing that leads nowhere.
       context.createMediaStreamSource(stream).connect(node).connect(context.destination);
@@ -77,7 +81,8 @@ export class Microphone {
     try {
       // A stream may be this page's own, on a connection whose end the server has not yet noticed.
       const kind = (await client.getStatus()).input?.kind.case ?? "none";
-      if (kind !== "none" && kind !== "stream") return this.#lose("the server has another input now, so the microphone is off");
+      if (kind !== "none" && kind !== "stream")
+        return this.#lose("the server has another input now, so the microphone is off");
       await client.selectInput("stream", { sampleRate });
       this.#streaming = this.on;
     } catch (error) {

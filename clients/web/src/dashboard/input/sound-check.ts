@@ -40,15 +40,26 @@ export function findings({ quiet, loud, soft }: Readings): Finding[] {
     const advice = "Check the cable, the phantom power, the channel and the gain.";
     return [{ tone: "bad", text: "Nothing was heard.", advice }];
   }
-  return [gainFinding(peak), marginFinding(level(soft, 0.75) - level(quiet, 0.5)), ...tuningFinding(soft.at(-1))];
+  return [
+    gainFinding(peak),
+    marginFinding(level(soft, 0.75) - level(quiet, 0.5)),
+    ...tuningFinding(soft.at(-1)),
+  ];
 }
 
 function gainFinding(peak: number): Finding {
   const text = `The loudest playing peaks at ${Math.round(decibels(peak))} dB.`;
   const change = Math.round(Math.abs(BEST_PEAK - decibels(peak)));
-  if (peak >= CLIP_LEVEL) return { tone: "bad", text: "The loudest playing clips.", advice: `Lower the gain by ${change} dB or more.` };
-  if (decibels(peak) > HOTTEST_PEAK) return { tone: "warn", text, advice: `Lower the gain by about ${change} dB.` };
-  if (decibels(peak) < FAINTEST_PEAK) return { tone: "warn", text, advice: `Raise the gain by about ${change} dB.` };
+  if (peak >= CLIP_LEVEL)
+    return {
+      tone: "bad",
+      text: "The loudest playing clips.",
+      advice: `Lower the gain by ${change} dB or more.`,
+    };
+  if (decibels(peak) > HOTTEST_PEAK)
+    return { tone: "warn", text, advice: `Lower the gain by about ${change} dB.` };
+  if (decibels(peak) < FAINTEST_PEAK)
+    return { tone: "warn", text, advice: `Raise the gain by about ${change} dB.` };
   return { tone: "good", text };
 }
 
@@ -64,5 +75,7 @@ function tuningFinding(last: Meters | undefined): Finding[] {
   if (tuning === 0) return [];
   const text = `The instrument's A is near ${tuning} Hz.`;
   if (Math.abs(tuning - 440) < NOTABLE_DETUNING) return [{ tone: "good", text }];
-  return [{ tone: "warn", text, advice: `If the score does not say so, open it with “antescofo::tune ${tuning}”.` }];
+  return [
+    { tone: "warn", text, advice: `If the score does not say so, open it with “antescofo::tune ${tuning}”.` },
+  ];
 }

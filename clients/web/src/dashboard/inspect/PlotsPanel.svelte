@@ -11,7 +11,9 @@
   const { monitor, variables } = Workbench.current();
 
   let ticks = $state(0);
-  const trends = $derived((void ticks, variables.plotted.map((title) => ({ title, series: variables.series(title) }))));
+  const trends = $derived(
+    (void ticks, variables.plotted.map((title) => ({ title, series: variables.series(title) }))),
+  );
 
   $effect(() => {
     const timer = variables.plotted.length > 0 ? setInterval(() => ticks++, REPAINT_PERIOD) : undefined;
@@ -23,7 +25,9 @@
 
 <Panel title="Plots">
   {#snippet tools()}
-    {#if monitor.plots.length > 0}<button class="quiet" onclick={() => monitor.clearPlots()}>Clear the score's</button>{/if}
+    {#if monitor.plots.length > 0}<button class="quiet" onclick={() => monitor.clearPlots()}
+        >Clear the score's</button
+      >{/if}
   {/snippet}
   <div>
     {#each trends as trend (trend.title)}
@@ -35,7 +39,9 @@
     {/each}
     {#each monitor.plots as plot (plot.title)}<Chart chart={chartOf(plot)} />{/each}
     {#if trends.length + monitor.plots.length === 0}
-      <p class="muted">Press the chart beside a variable to see its last minute. The score's own plots appear here too.</p>
+      <p class="muted">
+        Press the chart beside a variable to see its last minute. The score's own plots appear here too.
+      </p>
     {/if}
   </div>
 </Panel>

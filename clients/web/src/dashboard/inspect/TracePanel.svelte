@@ -64,17 +64,17 @@
 
 <Panel title={brief ? "Latest cues" : "Trace"}>
   {#snippet tools()}{#if !brief}
-    <div class="filters" role="group" aria-label="Show">
-      {#each Object.keys(FILTERS) as name (name)}
-        <button class="quiet" aria-pressed={filter === name} onclick={() => (filter = name)}>
-          {name}
-          {#if name === "Problems" && monitor.errors > 0}<Badge count={monitor.errors} />{/if}
-        </button>
-      {/each}
-    </div>
-    <input type="search" aria-label="Filter the trace" placeholder="Filter" bind:value={search} />
-    <button class="quiet" onclick={clear}>Clear</button>
-  {/if}{/snippet}
+      <div class="filters" role="group" aria-label="Show">
+        {#each Object.keys(FILTERS) as name (name)}
+          <button class="quiet" aria-pressed={filter === name} onclick={() => (filter = name)}>
+            {name}
+            {#if name === "Problems" && monitor.errors > 0}<Badge count={monitor.errors} />{/if}
+          </button>
+        {/each}
+      </div>
+      <input type="search" aria-label="Filter the trace" placeholder="Filter" bind:value={search} />
+      <button class="quiet" onclick={clear}>Clear</button>
+    {/if}{/snippet}
   <div class="lines">
     <!-- svelte-ignore a11y_no_noninteractive_tabindex (it scrolls, which the keyboard must reach) -->
     <ol

@@ -81,8 +81,16 @@
       onkeydown={({ key }) => key === "Escape" && leave()}
     />
   </form>
-  <button class="quiet" aria-label="Plot {name}" title="Plot" aria-pressed={variables.plotted.includes(name)} onclick={() => variables.togglePlot(name)}><Icon name="chart" /></button>
-  <button class="quiet" aria-label="Stop watching {name}" onclick={() => variables.remove(name)}><Icon name="close" /></button>
+  <button
+    class="quiet"
+    aria-label="Plot {name}"
+    title="Plot"
+    aria-pressed={variables.plotted.includes(name)}
+    onclick={() => variables.togglePlot(name)}><Icon name="chart" /></button
+  >
+  <button class="quiet" aria-label="Stop watching {name}" onclick={() => variables.remove(name)}
+    ><Icon name="close" /></button
+  >
 </li>
 
 <style>

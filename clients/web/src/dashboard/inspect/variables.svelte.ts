@@ -43,7 +43,8 @@ export class Variables {
       const trends: Trend[] = [];
       const take = (value: Plain): void =>
         (Array.isArray(value) ? value.slice(0, MOST_LINES) : [value]).forEach((item, index) => {
-          if (typeof item === "number" || typeof item === "boolean") (trends[index] ??= new Trend()).add(seconds(), Number(item));
+          if (typeof item === "number" || typeof item === "boolean")
+            (trends[index] ??= new Trend()).add(seconds(), Number(item));
         });
       this.#plots.set(name, { trends, unwatch: this.#client.watchVariable(name, take) });
     }

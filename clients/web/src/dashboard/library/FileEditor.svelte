@@ -44,13 +44,23 @@
 
   $effect(() => {
     if (session.online && functions.length === 0)
-      client.listFunctions().then((all) => (functions = all), () => (functions = []));
+      client.listFunctions().then(
+        (all) => (functions = all),
+        () => (functions = []),
+      );
   });
 
   $effect(() => {
     const { piece: name, name: file, text } = document;
     checked = false;
-    if (!piece || !document.saved || document.saved.imported || (fixed && !text) || session.refusal("checkFile")) return undefined;
+    if (
+      !piece ||
+      !document.saved ||
+      document.saved.imported ||
+      (fixed && !text) ||
+      session.refusal("checkFile")
+    )
+      return undefined;
     let wanted = true;
     const check = async (): Promise<void> => {
       const found = await client.checkFile({ piece: name, file, text }).catch(() => undefined);
@@ -90,11 +100,21 @@
   async function copy(): Promise<void> {
     const source = editing.documents.find(({ name }) => name === piece?.main) ?? document;
     const folder = source.name.slice(0, -baseName(source.name).length);
-    const inserts = editing.documents.filter((each) => each !== source && each.text && !each.saved?.imported && each.name.startsWith(folder));
+    const inserts = editing.documents.filter(
+      (each) => each !== source && each.text && !each.saved?.imported && each.name.startsWith(folder),
+    );
     const { piece: made } = await client.addPiece(
-      { name: source.saved?.imported ? `${stem(source.name)}.asco` : baseName(source.name), content: source.text },
+      {
+        name: source.saved?.imported ? `${stem(source.name)}.asco` : baseName(source.name),
+        content: source.text,
+      },
       inserts.map(({ name, text }) => ({ name: name.slice(folder.length), content: text })),
-      { name: unusedName(document.piece || stem(source.name), workbench.pieces.map(({ name }) => name)) },
+      {
+        name: unusedName(
+          document.piece || stem(source.name),
+          workbench.pieces.map(({ name }) => name),
+        ),
+      },
     );
     editing.open(made.name);
   }
@@ -121,16 +141,31 @@
     <h2 class="clip">{baseName(document.name)}</h2>
     <output class="muted" class:unsaved={document.dirty} aria-label="Saving">{status}</output>
     <div class="row">
-      <button class="quiet" aria-label="Download" title="Download" onclick={download}><Icon name="download" /></button>
+      <button class="quiet" aria-label="Download" title="Download" onclick={download}
+        ><Icon name="download" /></button
+      >
       {#if document.dirty}
-        <button class="quiet" title={document.saved && "Undo brings the edits back"} onclick={() => editing.discard(document)}>Discard</button>
+        <button
+          class="quiet"
+          title={document.saved && "Undo brings the edits back"}
+          onclick={() => editing.discard(document)}>Discard</button
+        >
       {/if}
       <Guard reason={refusal}>
         <button title={refusal || "Ctrl+Enter"} onclick={() => session.attempt(run())}>Run selection</button>
         {#if !fixed}
-          <button disabled={!document.dirty || document.conflict || !piece} title={refusal || "Ctrl+S"} onclick={() => save()}>Save</button>
+          <button
+            disabled={!document.dirty || document.conflict || !piece}
+            title={refusal || "Ctrl+S"}
+            onclick={() => save()}>Save</button
+          >
         {/if}
-        <button class="primary" disabled={!piece || document.conflict} title={refusal || "Loading stops the run"} onclick={() => session.attempt(load())}>
+        <button
+          class="primary"
+          disabled={!piece || document.conflict}
+          title={refusal || "Loading stops the run"}
+          onclick={() => session.attempt(load())}
+        >
           {editing.documents.some(({ dirty }) => dirty) ? "Save and load" : isLoaded ? "Load again" : "Load"}
         </button>
       </Guard>
@@ -138,31 +173,48 @@
   </header>
 
   {#if document.unkept}
-    <p class="note bad" role="alert">This browser cannot keep the edits. Save or download them before you leave the page.</p>
+    <p class="note bad" role="alert">
+      This browser cannot keep the edits. Save or download them before you leave the page.
+    </p>
   {/if}
   {#if document.conflict}
     <div class="note warn row" role="alert">
-      <p>Someone else has changed this file. Their lines are red, and yours green. Take what you want of theirs, then save.</p>
+      <p>
+        Someone else has changed this file. Their lines are red, and yours green. Take what you want of
+        theirs, then save.
+      </p>
       <Guard reason={refusal}><button onclick={() => save(true)}>Save this version</button></Guard>
     </div>
   {:else if isGone || (fixed && document.text)}
     <div class="note row" class:warn={isGone} role="status">
       <p>
         {#if isGone}The server no longer has this file. Your edits are kept here.
-        {:else if document.saved?.imported}This is the score that Colla makes of the file. To add cues, edit a copy.
+        {:else if document.saved?.imported}This is the score that Colla makes of the file. To add cues, edit a
+          copy.
         {:else}This score was sent by a client, so there is no file to save it to.{/if}
       </p>
-      <Guard reason={refusal}><button onclick={() => session.attempt(copy())}>Copy to a new piece</button></Guard>
+      <Guard reason={refusal}
+        ><button onclick={() => session.attempt(copy())}>Copy to a new piece</button></Guard
+      >
     </div>
   {:else if fixed}
     <p class="note">This file is not text, or is too large to edit here.</p>
   {:else if refusal}
-    <p class="note">{session.online ? `${refusal}, so the text cannot be edited.` : "Offline. Edits are kept in this browser until you can save them."}</p>
+    <p class="note">
+      {session.online
+        ? `${refusal}, so the text cannot be edited.`
+        : "Offline. Edits are kept in this browser until you can save them."}
+    </p>
   {/if}
   {#if document.piece && document.name === piece?.main && (piece.availableParts?.parts.length ?? 0) > 1 && piece.availableParts}
     <div class="parts">
       {#key JSON.stringify([piece.parts, piece.availableParts])}
-        <PartsForm parts={piece.availableParts} chosen={piece.parts} action="Load with these parts" onchoose={(parts) => session.attempt(arrange(parts))} />
+        <PartsForm
+          parts={piece.availableParts}
+          chosen={piece.parts}
+          action="Load with these parts"
+          onchoose={(parts) => session.attempt(arrange(parts))}
+        />
       {/key}
     </div>
   {/if}
@@ -174,7 +226,10 @@
     {readonly}
     {diagnostics}
     eventLine={event?.file === document.name ? event.line : undefined}
-    known={() => ({ functions, others: editing.documents.filter((each) => each !== document).map(({ text }) => text) })}
+    known={() => ({
+      functions,
+      others: editing.documents.filter((each) => each !== document).map(({ text }) => text),
+    })}
     onrun={() => session.attempt(run())}
   />
 
@@ -187,7 +242,10 @@
       <Diagnostics diagnostics={ranWith} --tallest="7rem" />
     {/if}
     <output aria-label="Check" class="muted" class:faulty={errors > 0}>
-      {#if diagnostics.length > 0}{counted(errors, "error")}, {counted(diagnostics.length - errors, "warning")}
+      {#if diagnostics.length > 0}{counted(errors, "error")}, {counted(
+          diagnostics.length - errors,
+          "warning",
+        )}
       {:else if checked}No errors{/if}
     </output>
     {#if diagnostics.length > 0}

@@ -20,17 +20,27 @@
   const refusal = $derived(session.refusal("addPiece"));
   // Unsaved edits stay listed after their piece has gone.
   const names = $derived([
-    ...new Set([...(loaded === "" ? [""] : []), ...workbench.pieces.map(({ name }) => name), ...editing.unsaved.map(({ piece }) => piece)]),
+    ...new Set([
+      ...(loaded === "" ? [""] : []),
+      ...workbench.pieces.map(({ name }) => name),
+      ...editing.unsaved.map(({ piece }) => piece),
+    ]),
   ]);
 
   function stateOf(name: string): { remark?: string; tone?: string } {
     const entry = workbench.pieces.find((piece) => piece.name === name);
     if (name === loaded) return { remark: "loaded", tone: "good" };
-    return !entry ? { remark: "gone", tone: "warn" } : entry.problem ? { remark: "unreadable", tone: "bad" } : {};
+    return !entry
+      ? { remark: "gone", tone: "warn" }
+      : entry.problem
+        ? { remark: "unreadable", tone: "bad" }
+        : {};
   }
 
   async function create(name: string): Promise<void> {
-    const { piece } = await session.client.addPiece({ name: `${name}.asco`, content: FIRST_TEXT }, [], { name });
+    const { piece } = await session.client.addPiece({ name: `${name}.asco`, content: FIRST_TEXT }, [], {
+      name,
+    });
     editing.open(piece.name);
   }
 
@@ -54,7 +64,12 @@
       <FileButton choose="files" onpick={add}><Icon name="file" />Load score</FileButton>
       <FileButton choose="folder" onpick={add}><Icon name="folder" />Load folder</FileButton>
     </div>
-    <NameForm label="Name of a new piece" placeholder="A new piece" action="Create" onname={(name) => session.attempt(create(name))} />
+    <NameForm
+      label="Name of a new piece"
+      placeholder="A new piece"
+      action="Create"
+      onname={(name) => session.attempt(create(name))}
+    />
   </Guard>
 </Panel>
 

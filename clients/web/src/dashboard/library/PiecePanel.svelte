@@ -40,14 +40,21 @@
   {#snippet tools()}
     {#if piece && name && doomed !== name}
       <Guard reason={refusal}>
-        <button class="quiet" aria-label="Delete the piece" title={refusal || "Delete the piece"} onclick={() => (doomed = name)}><Icon name="trash" /></button>
+        <button
+          class="quiet"
+          aria-label="Delete the piece"
+          title={refusal || "Delete the piece"}
+          onclick={() => (doomed = name)}><Icon name="trash" /></button
+        >
       </Guard>
     {/if}
   {/snippet}
   {#if doomed === name}
     <p role="alert">Move {name} to the trash, in the server's data folder?</p>
     <div class="row">
-      <Guard reason={refusal}><button class="danger" onclick={() => session.attempt(remove())}>Move to the trash</button></Guard>
+      <Guard reason={refusal}
+        ><button class="danger" onclick={() => session.attempt(remove())}>Move to the trash</button></Guard
+      >
       <button class="quiet" onclick={() => (doomed = undefined)}>Keep</button>
     </div>
   {/if}
@@ -65,9 +72,16 @@
   {#if piece && name}
     <Guard reason={refusal}>
       {#if document?.saved && document.name !== piece.main}
-        <button onclick={() => session.attempt(client.arrangePiece(name, { main: document.name }))}>Make it the main file</button>
+        <button onclick={() => session.attempt(client.arrangePiece(name, { main: document.name }))}
+          >Make it the main file</button
+        >
       {/if}
-      <NameForm label="Name of a new file" placeholder="A new file" action="Add" onname={(file) => session.attempt(addFile(file))} />
+      <NameForm
+        label="Name of a new file"
+        placeholder="A new file"
+        action="Add"
+        onname={(file) => session.attempt(addFile(file))}
+      />
     </Guard>
   {/if}
 </Panel>

@@ -48,10 +48,17 @@
       {#if editing.piece || editing.documents.length > 0}<PiecePanel />{/if}
     </aside>
     {#if editing.document}
-      {#key editing.document}<FileEditor document={editing.document} isLoaded={editing.name === loaded} />{/key}
+      {#key editing.document}<FileEditor
+          document={editing.document}
+          isLoaded={editing.name === loaded}
+        />{/key}
     {:else}
       <p class="card muted empty">
-        {editing.fault ? sentence(editing.fault) : editing.name === undefined ? "Drop a score on this page, or name a new piece." : ""}
+        {editing.fault
+          ? sentence(editing.fault)
+          : editing.name === undefined
+            ? "Drop a score on this page, or name a new piece."
+            : ""}
       </p>
     {/if}
   </div>

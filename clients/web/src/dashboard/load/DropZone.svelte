@@ -32,7 +32,9 @@
   <div>
     <b>{refusal ? "Drop a recording" : "Drop a score or a recording"}</b>
     <p class="muted">
-      {refusal ? `${refusal}, so no score can be loaded.` : "A score is kept in the library and loaded, which stops the run."}
+      {refusal
+        ? `${refusal}, so no score can be loaded.`
+        : "A score is kept in the library and loaded, which stops the run."}
       A recording becomes the input.
     </p>
   </div>

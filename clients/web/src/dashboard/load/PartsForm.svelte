@@ -31,10 +31,19 @@
     <ul>
       {#each parts.parts as { number, name, notes }, index (number)}
         <li>
-          <span class="clip">{name || `Part ${number}`} <span class="muted">{counted(notes, "note")}</span></span>
+          <span class="clip"
+            >{name || `Part ${number}`} <span class="muted">{counted(notes, "note")}</span></span
+          >
           <div role="radiogroup" aria-label={name || `Part ${number}`}>
             {#each PART_ROLES as role (role)}
-              <label><input type="radio" name="{id}-{number}" value={role} bind:group={roles[index]} />{role}</label>
+              <label
+                ><input
+                  type="radio"
+                  name="{id}-{number}"
+                  value={role}
+                  bind:group={roles[index]}
+                />{role}</label
+              >
             {/each}
           </div>
         </li>
@@ -43,7 +52,9 @@
     <div class="row">
       <button class="primary" disabled={typeof choice === "string"}>{action}</button>
       <span class="muted">
-        {typeof choice === "string" ? choice : "Colla listens for the parts that it follows, and plays those that accompany."}
+        {typeof choice === "string"
+          ? choice
+          : "Colla listens for the parts that it follows, and plays those that accompany."}
       </span>
     </div>
   </Guard>

@@ -27,7 +27,9 @@
     <li>
       <b>Drop a score on this page</b> MusicXML, MIDI, or an Antescofo file with the files that it inserts.
     </li>
-    <li><b>Choose an input</b> Under Setup: a microphone, a MIDI port, a recording or the synthesised player.</li>
+    <li>
+      <b>Choose an input</b> Under Setup: a microphone, a MIDI port, a recording or the synthesised player.
+    </li>
     <li>
       <b>Press Start</b> Colla follows the musician and sends each cue in time. Play runs without listening.
     </li>
@@ -37,7 +39,8 @@
       >Choose a score</FileButton
     >
     <button onclick={() => session.attempt(trySample())}>Try a sample</button>
-    {#if workbench.pieces.length > 0}<button onclick={() => workbench.show("score")}>Open the library</button>{/if}
+    {#if workbench.pieces.length > 0}<button onclick={() => workbench.show("score")}>Open the library</button
+      >{/if}
   </fieldset>
 </section>
 

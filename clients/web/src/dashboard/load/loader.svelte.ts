@@ -49,7 +49,11 @@ export class Loader {
   async sendRecording(name: string, file: Blob): Promise<void> {
     if (file.size > LARGEST_UPLOAD) throw tooLarge(name);
     const value = { path: baseName(name), data: await bytesOf(file) };
-    await this.#session.client.request("selectInput", { kind: { case: "file", value } }, { timeout: UPLOAD_TIME });
+    await this.#session.client.request(
+      "selectInput",
+      { kind: { case: "file", value } },
+      { timeout: UPLOAD_TIME },
+    );
   }
 
   async #open(picked: PickedFile[] | Promise<PickedFile[]>): Promise<void> {
@@ -58,7 +62,8 @@ export class Loader {
     const files = await picked;
     const alone = files.length === 1 ? files[0] : undefined;
     if (alone && SOUND.test(alone.path)) return this.sendRecording(alone.path, alone.file);
-    if (!alone || !MIDI.test(alone.path) || !this.#session.timeline) return this.#findScore(new Bundle(files));
+    if (!alone || !MIDI.test(alone.path) || !this.#session.timeline)
+      return this.#findScore(new Bundle(files));
     this.#ask(`Is ${baseName(alone.path)} a score, or a performance of the loaded one?`, [
       { text: "Load it as a score", act: () => this.#findScore(new Bundle(files)) },
       { text: "Listen to it", act: () => this.sendRecording(alone.path, alone.file) },
@@ -98,7 +103,9 @@ export class Loader {
       if (error.code !== "unavailable") throw error;
       // A full or read-only disk must not keep a score from being played.
       await this.#reporting(main.name, undefined, () => client.loadScore(main, inserts, parts));
-      throw new Error(`${baseName(main.name)} is not kept in the library: ${error.message}`, { cause: error });
+      throw new Error(`${baseName(main.name)} is not kept in the library: ${error.message}`, {
+        cause: error,
+      });
     }
     this.#onadded(piece);
     await this.#loadPiece(piece, main.name);
@@ -119,7 +126,11 @@ export class Loader {
     return this.#reporting(name, piece, () => this.#session.client.loadPiece(piece));
   }
 
-  async #reporting(name: string, piece: string | undefined, load: () => Promise<Diagnostic[]>): Promise<void> {
+  async #reporting(
+    name: string,
+    piece: string | undefined,
+    load: () => Promise<Diagnostic[]>,
+  ): Promise<void> {
     try {
       const diagnostics = await load();
       if (diagnostics.length > 0) this.report = { outcome: "loaded", name, piece, diagnostics };

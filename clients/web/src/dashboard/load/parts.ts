@@ -7,7 +7,8 @@ export type PartRole = (typeof PART_ROLES)[number];
 export function rolesOf({ parts }: Parts, { follow = [], accompany = [] }: Roles = {}): PartRole[] {
   const first = parts.find(({ notes }) => notes > 0) ?? parts[0];
   return parts.map((part) => {
-    const isIn = (names: string[]): boolean => names.includes(String(part.number)) || names.includes(part.name);
+    const isIn = (names: string[]): boolean =>
+      names.includes(String(part.number)) || names.includes(part.name);
     if (follow.length > 0 ? isIn(follow) : part === first) return "Follow";
     return accompany.length === 0 || isIn(accompany) ? "Accompany" : "Leave out";
   });

@@ -20,7 +20,9 @@
   {#snippet tools()}
     <output aria-label="Listener" style:color="var(--{listener.tone})">{listener.text}</output>
   {/snippet}
-  <a class="clip" href="#setup" title="Change the input">{keyOf(input) === "none" ? "Choose an input" : name}</a>
+  <a class="clip" href="#setup" title="Change the input"
+    >{keyOf(input) === "none" ? "Choose an input" : name}</a
+  >
   <Levels />
 </Panel>
 

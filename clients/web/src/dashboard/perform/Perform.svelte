@@ -43,7 +43,9 @@
       {#if stages.length > 1}
         <div role="group" aria-label="Show the score as">
           {#each stages as name (name)}
-            <button class="quiet" aria-pressed={stage === name} onclick={() => (workbench.stage = name)}>{name}</button>
+            <button class="quiet" aria-pressed={stage === name} onclick={() => (workbench.stage = name)}
+              >{name}</button
+            >
           {/each}
         </div>
       {/if}

@@ -15,20 +15,29 @@
   const { client } = session;
 
   // The state comes ten times a second, and brings the structure with it.
-  const shape = $derived(`${session.timeline?.score.revision} ${scenario.name} ${scenario.points.length} ${scenario.relations.length}`);
-  const rows = $derived((void shape, untrack(() => planOf(scenario, session.timeline?.event(0)?.tempo ?? 60))));
+  const shape = $derived(
+    `${session.timeline?.score.revision} ${scenario.name} ${scenario.points.length} ${scenario.relations.length}`,
+  );
+  const rows = $derived(
+    (void shape, untrack(() => planOf(scenario, session.timeline?.event(0)?.tempo ?? 60))),
+  );
   const instance = $derived(scenario.instances.at(-1));
   const speed = $derived(rounded(instance?.speed ?? 1));
-  const isOpen = (point: string): boolean => instance?.openTriggers.some((open) => open.point === point) ?? false;
+  const isOpen = (point: string): boolean =>
+    instance?.openTriggers.some((open) => open.point === point) ?? false;
 
-  function change({ currentTarget: field, key }: KeyboardEvent & { currentTarget: HTMLInputElement }, request: "setScenarioSpeed" | "scenarioGoTo"): void {
+  function change(
+    { currentTarget: field, key }: KeyboardEvent & { currentTarget: HTMLInputElement },
+    request: "setScenarioSpeed" | "scenarioGoTo",
+  ): void {
     if (key !== "Enter" || !instance || !Number.isFinite(field.valueAsNumber)) return;
     void session.attempt(client[request](String(instance.id), field.valueAsNumber));
     field.value = "";
   }
 
   const percent = (share: number): string => `${100 * share}%`;
-  const firmShare = ({ from, firm, to }: Span): string => percent(to > from ? (firm - from) / (to - from) : 1);
+  const firmShare = ({ from, firm, to }: Span): string =>
+    percent(to > from ? (firm - from) / (to - from) : 1);
 </script>
 
 <article aria-label={scenario.name}>
@@ -41,8 +50,24 @@
     </span>
     {#if instance}
       <Guard reason={session.refusal("controlScenario")}>
-        <label class="row muted">Speed <input type="number" min="0" step="any" placeholder={speed} onkeydown={(event) => change(event, "setScenarioSpeed")} /></label>
-        <label class="row muted">Go to <input type="number" min="0" step="any" placeholder="s" onkeydown={(event) => change(event, "scenarioGoTo")} /></label>
+        <label class="row muted"
+          >Speed <input
+            type="number"
+            min="0"
+            step="any"
+            placeholder={speed}
+            onkeydown={(event) => change(event, "setScenarioSpeed")}
+          /></label
+        >
+        <label class="row muted"
+          >Go to <input
+            type="number"
+            min="0"
+            step="any"
+            placeholder="s"
+            onkeydown={(event) => change(event, "scenarioGoTo")}
+          /></label
+        >
       </Guard>
     {/if}
   </header>
@@ -52,19 +77,45 @@
       <li aria-label={name} aria-current={running ? "step" : undefined} class:running>
         <span class="clip name" title={name} style:padding-left="{depth}rem">
           {name.slice(name.lastIndexOf(".") + 1)}
-          <small class="muted">{[rigid && "rigid", rivals.length > 0 && `or ${rivals.join(", ")}`].filter(Boolean).join(" · ")}</small>
+          <small class="muted"
+            >{[rigid && "rigid", rivals.length > 0 && `or ${rivals.join(", ")}`]
+              .filter(Boolean)
+              .join(" · ")}</small
+          >
         </span>
         <div class="lane">
           {#if wait}
-            <div class="wait clip" class:open={isOpen(box ? `${name}.start` : name)} title={wait.text} style:left={percent(wait.from)} style:width={percent(wait.to - wait.from)} style:--firm={firmShare(wait)}>{wait.text}</div>
+            <div
+              class="wait clip"
+              class:open={isOpen(box ? `${name}.start` : name)}
+              title={wait.text}
+              style:left={percent(wait.from)}
+              style:width={percent(wait.to - wait.from)}
+              style:--firm={firmShare(wait)}
+            >
+              {wait.text}
+            </div>
           {/if}
           {#if box}
-            <div class="box clip" title={box.text} style:left={percent(box.from)} style:width={percent(box.to - box.from)} style:--firm={firmShare(box)}>{box.text}</div>
+            <div
+              class="box clip"
+              title={box.text}
+              style:left={percent(box.from)}
+              style:width={percent(box.to - box.from)}
+              style:--firm={firmShare(box)}
+            >
+              {box.text}
+            </div>
           {:else if triggers.length === 0}
             <div class="point" style:left={percent(at)}></div>
           {/if}
           {#each triggers as trigger (trigger.point)}
-            <div class="point trigger" class:open={isOpen(trigger.point)} title="Trigger {trigger.point}" style:left={percent(trigger.at)}></div>
+            <div
+              class="point trigger"
+              class:open={isOpen(trigger.point)}
+              title="Trigger {trigger.point}"
+              style:left={percent(trigger.at)}
+            ></div>
           {/each}
         </div>
       </li>

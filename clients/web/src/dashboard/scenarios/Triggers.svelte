@@ -10,10 +10,17 @@
   const { monitor } = Workbench.current();
 
   const refusal = $derived(session.refusal("controlScenario"));
-  const running = $derived(monitor.scenarios.flatMap(({ name, instances }) => instances.map((instance) => ({ name, instance }))));
+  const running = $derived(
+    monitor.scenarios.flatMap(({ name, instances }) => instances.map((instance) => ({ name, instance }))),
+  );
   const open = $derived(
     running.flatMap(({ name, instance: { id, openTriggers } }) =>
-      openTriggers.map(({ point, secondsLeft }) => ({ id, point, secondsLeft, owner: running.length > 1 ? name : "" })),
+      openTriggers.map(({ point, secondsLeft }) => ({
+        id,
+        point,
+        secondsLeft,
+        owner: running.length > 1 ? name : "",
+      })),
     ),
   );
 </script>
@@ -21,7 +28,10 @@
 <fieldset aria-label="Open triggers" disabled={refusal !== ""} title={refusal || undefined}>
   <span class="caption">Triggers</span>
   {#each open.slice(0, MOST_SHOWN) as { id, point, secondsLeft, owner } (`${id} ${point}`)}
-    <button aria-label="Fire {[owner, point].join(' ').trim()}" onclick={() => session.attempt(session.client.fireTrigger(String(id), point))}>
+    <button
+      aria-label="Fire {[owner, point].join(' ').trim()}"
+      onclick={() => session.attempt(session.client.fireTrigger(String(id), point))}
+    >
       <span class="clip">{owner} {point}</span>
       {#if secondsLeft !== undefined}<small>{Math.ceil(secondsLeft)} s left</small>{/if}
     </button>

@@ -33,8 +33,10 @@ const parentOf = (path: string): string => path.slice(0, Math.max(0, path.lastIn
 const startOf = (box: string): string => (box ? `${box}.start` : "start");
 
 export function windowText({ min, max }: Scenario_Relation): string {
-  const amount = (bound: Scenario_Bound | undefined): string => (bound?.amount === undefined ? "?" : rounded(bound.amount));
-  const unit = (bound: Scenario_Bound | undefined): string => (bound?.inSeconds ? " s" : bound?.amount === 1 ? " beat" : " beats");
+  const amount = (bound: Scenario_Bound | undefined): string =>
+    bound?.amount === undefined ? "?" : rounded(bound.amount);
+  const unit = (bound: Scenario_Bound | undefined): string =>
+    bound?.inSeconds ? " s" : bound?.amount === 1 ? " beat" : " beats";
   if (!max) return min?.amount === 0 ? "any time" : `${amount(min)}${unit(min)} or more`;
   const sameUnit = min?.inSeconds === max.inSeconds || min?.amount === 0;
   if (sameUnit && min?.amount === max.amount) return amount(max) + unit(max);
@@ -64,16 +66,22 @@ function dates(points: string[], edges: { from: string; to: string; length: numb
 
 /** A row for each box and each named point, by date and under the box that holds it. Beats count at `tempo`. */
 export function planOf({ boxes, points, relations, choices }: Scenario, tempo: number): Row[] {
-  const seconds = (bound: Scenario_Bound | undefined): number => (bound?.amount ?? 1) * (bound?.inSeconds ? 1 : 60 / tempo);
+  const seconds = (bound: Scenario_Bound | undefined): number =>
+    (bound?.amount ?? 1) * (bound?.inSeconds ? 1 : 60 / tempo);
   const boxNamed = new Map(boxes.map((box) => [box.name, box]));
-  const boxOf = (point: string): string | undefined => (/\.(start|end)$/.test(point) && boxNamed.has(parentOf(point)) ? parentOf(point) : undefined);
+  const boxOf = (point: string): string | undefined =>
+    /\.(start|end)$/.test(point) && boxNamed.has(parentOf(point)) ? parentOf(point) : undefined;
   const names = [...new Set(["start", ...points.map(({ name }) => name)])];
   const triggered = new Set(points.filter(({ hasTrigger }) => hasTrigger).map(({ name }) => name));
 
   // Nothing comes before the start of what holds it.
   const inside = names.slice(1).map((to) => {
     const box = boxOf(to);
-    return { from: startOf(box === undefined ? parentOf(to) : to.endsWith(".end") ? box : parentOf(box)), to, length: 0 };
+    return {
+      from: startOf(box === undefined ? parentOf(to) : to.endsWith(".end") ? box : parentOf(box)),
+      to,
+      length: 0,
+    };
   });
   const layOut = (widest: number): Map<string, number> =>
     dates(names, [
@@ -84,7 +92,8 @@ export function planOf({ boxes, points, relations, choices }: Scenario, tempo: n
         return { from, to, length: seconds(min) + Math.min(widest, Math.max(0, slack)) };
       }),
     ]);
-  const lengthOf = (date: Map<string, number>): number => [...date.values()].reduce((a, b) => Math.max(a, b), 0) || 1;
+  const lengthOf = (date: Map<string, number>): number =>
+    [...date.values()].reduce((a, b) => Math.max(a, b), 0) || 1;
   const date = layOut(WIDEST_WINDOW * lengthOf(layOut(0)));
   const length = lengthOf(date);
   const at = (point: string): number => (date.get(point) ?? 0) / length;
@@ -121,8 +130,14 @@ export function planOf({ boxes, points, relations, choices }: Scenario, tempo: n
         at: at(point),
         box: box === undefined ? undefined : span(point, end, own.get(end)),
         wait: wait && wait.to > wait.from ? wait : undefined,
-        triggers: (box === undefined ? [point] : [point, end]).filter((each) => triggered.has(each)).map((each) => ({ point: each, at: at(each) })),
-        rivals: rivals.get(point)?.filter((other) => other !== point).map((other) => boxOf(other) ?? other) ?? [],
+        triggers: (box === undefined ? [point] : [point, end])
+          .filter((each) => triggered.has(each))
+          .map((each) => ({ point: each, at: at(each) })),
+        rivals:
+          rivals
+            .get(point)
+            ?.filter((other) => other !== point)
+            .map((other) => boxOf(other) ?? other) ?? [],
       },
     ];
   });
@@ -131,7 +146,9 @@ export function planOf({ boxes, points, relations, choices }: Scenario, tempo: n
 
 function nested(rows: Row[]): Row[] {
   const children = new Map<string, Row[]>();
-  for (const row of rows) if (!children.get(parentOf(row.name))?.push(row)) children.set(parentOf(row.name), [row]);
-  const under = (name: string): Row[] => children.get(name)?.flatMap((row) => [row, ...under(row.name)]) ?? [];
+  for (const row of rows)
+    if (!children.get(parentOf(row.name))?.push(row)) children.set(parentOf(row.name), [row]);
+  const under = (name: string): Row[] =>
+    children.get(name)?.flatMap((row) => [row, ...under(row.name)]) ?? [];
   return under("");
 }

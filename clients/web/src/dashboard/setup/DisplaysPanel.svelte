@@ -33,7 +33,8 @@
     return done;
   }
 
-  const add = async (name: string): Promise<boolean> => displays.some((display) => display.name === name) || assign(name, Shows.BAR, []);
+  const add = async (name: string): Promise<boolean> =>
+    displays.some((display) => display.name === name) || assign(name, Shows.BAR, []);
   const namesIn = (text: string): string[] => text.match(/[^\s,$]+/g)?.map((name) => `$${name}`) ?? [];
 </script>
 
@@ -49,12 +50,22 @@
               <span class="lamp" style:--tone={screens ? "var(--good)" : "var(--line)"}></span>
               <p class="clip">
                 <a href={displayPath(name)} target="_blank" title="Open it here">{name}</a>
-                {#if screens !== undefined}<small class="muted">{screens > 0 ? counted(screens, "screen") : "not connected"}</small>{/if}
+                {#if screens !== undefined}<small class="muted"
+                    >{screens > 0 ? counted(screens, "screen") : "not connected"}</small
+                  >{/if}
               </p>
-              <select aria-label="{name} shows" value={shows} onchange={({ currentTarget }) => assign(name, Number(currentTarget.value), variables)}>
+              <select
+                aria-label="{name} shows"
+                value={shows}
+                onchange={({ currentTarget }) => assign(name, Number(currentTarget.value), variables)}
+              >
                 {#each CONTENTS as [value, text] (value)}<option {value}>{text}</option>{/each}
               </select>
-              <button class="quiet" aria-label="Forget {name}" onclick={() => session.attempt(client.forgetDisplay(name))}><Icon name="close" /></button>
+              <button
+                class="quiet"
+                aria-label="Forget {name}"
+                onclick={() => session.attempt(client.forgetDisplay(name))}><Icon name="close" /></button
+              >
             </div>
             {#if shows === Shows.VARIABLES}
               <input
@@ -73,7 +84,12 @@
         {/each}
       </ul>
     {/key}
-    <NameForm label="Name of a new display" placeholder="A display's name" action="Add display" onname={add} />
+    <NameForm
+      label="Name of a new display"
+      placeholder="A display's name"
+      action="Add display"
+      onname={add}
+    />
   </Guard>
 </Panel>
 

@@ -7,7 +7,16 @@
   import Guard from "../../widgets/Guard.svelte";
   import Icon from "../../widgets/Icon.svelte";
   import Panel from "../../widgets/Panel.svelte";
-  import { formOf, hasAddress, isSame, KIND_NAMES, routingOf, targetOf, targetText, type Target } from "./routing";
+  import {
+    formOf,
+    hasAddress,
+    isSame,
+    KIND_NAMES,
+    routingOf,
+    targetOf,
+    targetText,
+    type Target,
+  } from "./routing";
 
   const KINDS = [Kind.SYNTH, Kind.MIDI, Kind.OSC, Kind.PD, Kind.NONE];
   const STATES = {
@@ -27,7 +36,9 @@
   const refusal = $derived(session.refusal("setRouting"));
   const changed = $derived(JSON.stringify(form) !== base);
   const overtaken = $derived(changed && JSON.stringify(formOf(outputs?.routing)) !== base);
-  const devices = $derived([...new Set([...(outputs?.audioDevices ?? []), form.synthDevice])].filter(Boolean));
+  const devices = $derived(
+    [...new Set([...(outputs?.audioDevices ?? []), form.synthDevice])].filter(Boolean),
+  );
 
   function revert(): void {
     form = formOf(outputs?.routing);
@@ -47,8 +58,10 @@
     await refresh();
   }
 
-  const refresh = (): Promise<void> => client.getOutputs().then(take, (error: Error) => session.notify(error.message));
-  const addRoute = (receivers: string): number => form.routes.push({ kind: Kind.OSC, address: "", receivers, channel: null });
+  const refresh = (): Promise<void> =>
+    client.getOutputs().then(take, (error: Error) => session.notify(error.message));
+  const addRoute = (receivers: string): number =>
+    form.routes.push({ kind: Kind.OSC, address: "", receivers, channel: null });
 
   function setLatency(target: Target, milliseconds: number): void {
     form.latencies = form.latencies.filter((latency) => !isSame(latency, target));
@@ -77,22 +90,54 @@
           <li class="muted">Those that the loaded score sends to appear here.</li>
         {/each}
       </ul>
-      {#if outputs?.oscOut.length}<p class="muted">Every message also goes by OSC to {outputs.oscOut.join(", ")}.</p>{/if}
+      {#if outputs?.oscOut.length}<p class="muted">
+          Every message also goes by OSC to {outputs.oscOut.join(", ")}.
+        </p>{/if}
 
       <h3>Routes</h3>
       {#each form.routes as route, index (route)}
         <div class="row route" role="group" aria-label="Route {index + 1}">
-          <input class="code" aria-label="Receivers" placeholder="lamp*" required autocapitalize="off" bind:value={route.receivers} />
+          <input
+            class="code"
+            aria-label="Receivers"
+            placeholder="lamp*"
+            required
+            autocapitalize="off"
+            bind:value={route.receivers}
+          />
           <select aria-label="Send to" bind:value={route.kind}>
             {#each KINDS as kind (kind)}<option value={kind}>{KIND_NAMES[kind]}</option>{/each}
           </select>
           {#if route.kind === Kind.MIDI}
-            <input aria-label="MIDI port" placeholder="Colla's own port" list="midi-ports" bind:value={route.address} />
-            <input type="number" aria-label="MIDI channel" placeholder="ch." min="1" max="16" bind:value={route.channel} />
+            <input
+              aria-label="MIDI port"
+              placeholder="Colla's own port"
+              list="midi-ports"
+              bind:value={route.address}
+            />
+            <input
+              type="number"
+              aria-label="MIDI channel"
+              placeholder="ch."
+              min="1"
+              max="16"
+              bind:value={route.channel}
+            />
           {:else if hasAddress(route.kind)}
-            <input aria-label="Address" placeholder="host:port" required autocapitalize="off" bind:value={route.address} />
+            <input
+              aria-label="Address"
+              placeholder="host:port"
+              required
+              autocapitalize="off"
+              bind:value={route.address}
+            />
           {/if}
-          <button class="quiet" type="button" aria-label="Remove the route" onclick={() => form.routes.splice(index, 1)}><Icon name="close" /></button>
+          <button
+            class="quiet"
+            type="button"
+            aria-label="Remove the route"
+            onclick={() => form.routes.splice(index, 1)}><Icon name="close" /></button
+          >
         </div>
       {/each}
       <datalist id="midi-ports">
@@ -109,7 +154,9 @@
           <option value="">Default audio device</option>
           {#each devices as device (device)}<option value={device}>{device}</option>{/each}
         </select>
-        <label class="row muted">Gain, dB <input type="number" min="-60" max="20" step="any" bind:value={form.synthGain} /></label>
+        <label class="row muted"
+          >Gain, dB <input type="number" min="-60" max="20" step="any" bind:value={form.synthGain} /></label
+        >
       </div>
 
       {#if outputs?.outputs.length}<h3>In use</h3>{/if}
@@ -119,16 +166,28 @@
         {@const chosen = form.latencies.find((each) => isSame(each, target))?.milliseconds}
         <div class="row" role="group" aria-label={targetText(target)}>
           <span class="lamp" style:--tone="var(--{tone})"></span>
-          <p class="grow">{targetText(target)} <small class="muted">{[text, detail].filter(Boolean).join(" · ")}</small></p>
+          <p class="grow">
+            {targetText(target)} <small class="muted">{[text, detail].filter(Boolean).join(" · ")}</small>
+          </p>
           <label class="row muted">
             Latency, ms
-            <input type="number" min="0" max="1000" step="any" placeholder={rounded(latency * 1000)} value={chosen} oninput={({ currentTarget }) => setLatency(target, currentTarget.valueAsNumber)} />
+            <input
+              type="number"
+              min="0"
+              max="1000"
+              step="any"
+              placeholder={rounded(latency * 1000)}
+              value={chosen}
+              oninput={({ currentTarget }) => setLatency(target, currentTarget.valueAsNumber)}
+            />
           </label>
         </div>
       {/each}
 
       <footer class="row">
-        {#if overtaken}<p class="grow" role="alert">Someone else has changed the routing. Apply replaces theirs.</p>{/if}
+        {#if overtaken}<p class="grow" role="alert">
+            Someone else has changed the routing. Apply replaces theirs.
+          </p>{/if}
         <button class="quiet" type="button" disabled={!changed} onclick={revert}>Revert</button>
         <button class:primary={changed} disabled={!changed}>Apply</button>
       </footer>

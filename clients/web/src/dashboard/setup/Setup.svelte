@@ -36,7 +36,9 @@
       />
       <Switch
         name="Reload on change"
-        remark={session.locked ? "The concert lock holds it back." : "Loads the score again when its files change on disk."}
+        remark={session.locked
+          ? "The concert lock holds it back."
+          : "Loads the score again when its files change on disk."}
         on={autoReload}
         refusal={session.refusal(autoReload ? "setDesk" : "loadPiece")}
         onchange={(autoReload) => session.attempt(client.setDesk({ autoReload }))}

@@ -22,7 +22,8 @@ export const KIND_NAMES: Record<Kind, string> = {
 };
 
 export const hasAddress = (kind: Kind): boolean => kind !== Kind.NONE && kind !== Kind.SYNTH;
-export const targetText = ({ kind, address }: Target): string => `${KIND_NAMES[kind] ?? "Unknown"} ${address}`.trim();
+export const targetText = ({ kind, address }: Target): string =>
+  `${KIND_NAMES[kind] ?? "Unknown"} ${address}`.trim();
 export const isSame = (a: Target, b: Target): boolean => a.kind === b.kind && a.address === b.address;
 
 export const targetOf = (to: Target | undefined): Target => ({
@@ -32,8 +33,14 @@ export const targetOf = (to: Target | undefined): Target => ({
 
 export function formOf(routing: Routing | undefined): RoutingForm {
   return {
-    routes: routing?.routes.map(({ receivers, to, channel }) => ({ ...targetOf(to), receivers, channel: channel || null })) ?? [],
-    latencies: routing?.latencies.map(({ of, seconds }) => ({ ...targetOf(of), milliseconds: seconds * 1000 })) ?? [],
+    routes:
+      routing?.routes.map(({ receivers, to, channel }) => ({
+        ...targetOf(to),
+        receivers,
+        channel: channel || null,
+      })) ?? [],
+    latencies:
+      routing?.latencies.map(({ of, seconds }) => ({ ...targetOf(of), milliseconds: seconds * 1000 })) ?? [],
     synthDevice: routing?.synthDevice ?? "",
     synthGain: routing?.synthGain ?? 0,
   };
