@@ -38,6 +38,9 @@ test("only what the score names goes with it, and no sound", async () => {
 test.each([
   ["two pieces", { "b.asco": "", "a.asco": "; @insert b.asco" }, ["a.asco", "b.asco"]],
   ["a main score saved as text", { "main.txt": "@insert lib.asco", "lib.asco": "" }, ["main.txt"]],
+  ["MusicXML beside its MIDI and a note", { "a.mxl": "", "a.mid": "", "read me.txt": "" }, ["a.mxl"]],
+  ["MIDI alone", { "a.mid": "", "a.wav": "" }, ["a.mid"]],
+  ["a score that plays a MIDI file", { "a.asco": 'play "a.mid"', "a.mid": "" }, ["a.asco"]],
   ["a name with no extension", { piece: "NOTE C4 1" }, ["piece"]],
   ["names with no Latin letter", { "曲.asco": '@insert "主題.asco"', "主題.asco": "" }, ["曲.asco"]],
   ["names with signs", { "a (2.asco": '@insert "b+[.asco"', "b+[.asco": "" }, ["a (2.asco"]],
@@ -63,9 +66,7 @@ test.each([
 });
 
 test("recordings alone, and a file that is too large, are refused with the reason", async () => {
-  await expect(bundle({ "take.WAV": "", "take.mid": "" }).candidates()).rejects.toThrow(
-    "choose it under Input",
-  );
+  await expect(bundle({ "take.WAV": "", "photo.png": "" }).candidates()).rejects.toThrow("drop it by itself");
   await expect(bundle({ "big.asco": { size: LARGEST_UPLOAD + 1 } }).read("big.asco")).rejects.toThrow(
     "big.asco is too large",
   );
