@@ -9,12 +9,12 @@ set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 
 find_package(PkgConfig REQUIRED)
 find_package(fmt REQUIRED)
+include(cmake/sanitizers.cmake)
+include(cmake/speed.cmake)
 include(cmake/targets.cmake)
 
-foreach(part listener engine protocol server)
-  if(EXISTS ${PROJECT_SOURCE_DIR}/${part}/CMakeLists.txt)
-    add_subdirectory(${part})
-  endif()
+foreach(part listener engine protocol server packaging)
+  add_subdirectory(${part})
 endforeach()
 
 # Tests and benchmarks build on request: `--target tests`, `--target benchmarks`.
@@ -23,4 +23,8 @@ find_package(benchmark QUIET)
 if(GTest_FOUND)
   enable_testing()
   add_subdirectory(tests EXCLUDE_FROM_ALL)
+endif()
+
+if(COLLA_BATCHES)
+  colla_make_batches()
 endif()

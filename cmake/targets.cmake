@@ -2,14 +2,8 @@
 
 option(COLLA_WERROR "Treat compiler warnings as errors" ON)
 
-option(COLLA_PRECOMPILE "Precompile the standard headers, for quick edits of the engine" OFF)
-
-find_program(CCACHE ccache)
-if(CCACHE)
-  set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE})
-endif()
-
 function(colla_settings target)
+  set_property(GLOBAL APPEND PROPERTY COLLA_TARGETS ${target})
   target_include_directories(${target} PUBLIC ${PROJECT_SOURCE_DIR})
   # GCC 12 reports -Wrestrict and -Wmaybe-uninitialized inside std::string and std::variant.
   target_compile_options(${target} PRIVATE
@@ -25,16 +19,31 @@ function(colla_library target)
   colla_settings(${target})
 endfunction()
 
-# A GoogleTest program of every .cpp below the current folder, linked to the remaining arguments.
-function(colla_tests target)
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-  add_executable(${target} ${sources})
+function(colla_test_settings target)
   colla_settings(${target})
   # Test code is compiled far more often than it is hot.
   target_compile_options(${target} PRIVATE -O0)
   target_compile_definitions(${target} PRIVATE COLLA_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-  target_link_libraries(${target} PRIVATE GTest::gtest_main ${ARGN})
-  gtest_discover_tests(${target} DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 120)
+  target_link_libraries(${target} PRIVATE GTest::gtest_main)
+  if(COLLA_PRECOMPILE)
+    # Some libraries add these, and a precompiled header serves only programs that agree on them.
+    target_compile_options(${target} PRIVATE -pthread -DFMT_SHARED)
+  endif()
+endfunction()
+
+# A GoogleTest program of every .cpp below the current folder, linked to the remaining arguments.
+function(colla_tests target)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+  add_executable(${target} ${sources})
+  colla_test_settings(${target})
+  colla_share_precompiled(${target} test_headers)
+  target_link_libraries(${target} PRIVATE ${ARGN})
+  set(seconds 120)
+  if(COLLA_SANITIZE)
+    set(seconds 600)
+  endif()
+  gtest_discover_tests(${target} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
+                       PROPERTIES TIMEOUT ${seconds} LABELS ${target})
   add_dependencies(tests ${target})
 endfunction()
 

@@ -7,8 +7,7 @@ colla_library(colla_engine)
 target_compile_definitions(colla_engine PRIVATE COLLA_VERSION="${PROJECT_VERSION}")
 target_link_libraries(colla_engine PUBLIC fmt::fmt
   PRIVATE nlohmann_json::nlohmann_json pugixml::pugixml PkgConfig::LIBZIP PkgConfig::RE2)
-if(COLLA_PRECOMPILE)
-  target_precompile_headers(colla_engine PRIVATE
-    <algorithm> <chrono> <cmath> <deque> <functional> <map> <memory> <optional> <random> <set> <span>
-    <string> <unordered_map> <variant> <vector> <fmt/core.h>)
+colla_precompile(colla_engine ${standard_headers} <fmt/core.h>)
+if(NOT COLLA_SANITIZE STREQUAL "thread")
+  colla_hot(colla_engine)
 endif()

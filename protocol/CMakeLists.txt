@@ -16,3 +16,4 @@ add_library(colla_protocol STATIC ${generated})
 # SYSTEM keeps compiler warnings and clang-tidy out of generated code.
 target_include_directories(colla_protocol SYSTEM PUBLIC ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(colla_protocol PUBLIC protobuf::libprotobuf)
+colla_precompile(colla_protocol ${protobuf_headers})

@@ -25,6 +25,7 @@ target_link_libraries(colla_server
   PRIVATE colla_media Boost::headers OpenSSL::SSL spdlog::spdlog SQLite::SQLite3
           PkgConfig::FLUIDSYNTH PkgConfig::LIBNATS PkgConfig::SNDFILE
           PkgConfig::LIBLO PkgConfig::RTAUDIO PkgConfig::RTMIDI ${CMAKE_DL_LIBS})
+colla_precompile(colla_server ${standard_headers} ${system_headers} ${protobuf_headers} <fmt/format.h>)
 
 add_executable(colla main.cpp)
 colla_settings(colla)
@@ -33,4 +34,4 @@ set_target_properties(colla PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY
 
 set_source_files_properties(main.cpp api/hub.cpp PROPERTIES COMPILE_DEFINITIONS COLLA_VERSION="${PROJECT_VERSION}")
 # These are slow to optimise, and do little.
-set_source_files_properties(main.cpp net/web_client.cpp PROPERTIES COMPILE_OPTIONS -O0)
+set_source_files_properties(main.cpp net/web_client.cpp PROPERTIES COMPILE_OPTIONS -O0 SKIP_PRECOMPILE_HEADERS ON)

@@ -2,6 +2,19 @@ include(GoogleTest)
 add_custom_target(tests)
 add_custom_target(benchmarks)
 
+# The suites link in a fraction of the time with mold.
+find_program(MOLD mold)
+if(MOLD)
+  add_link_options(-fuse-ld=mold)
+endif()
+
+if(COLLA_PRECOMPILE)
+  file(CONFIGURE OUTPUT test_headers.cpp CONTENT "")
+  add_library(test_headers OBJECT ${CMAKE_CURRENT_BINARY_DIR}/test_headers.cpp)
+  colla_test_settings(test_headers)
+  colla_precompile(test_headers ${standard_headers} ${system_headers} ${protobuf_headers} <fmt/format.h> <gtest/gtest.h>)
+endif()
+
 file(GLOB suites CONFIGURE_DEPENDS */CMakeLists.txt)
 if(benchmark_FOUND)
   file(GLOB benchmark_suites CONFIGURE_DEPENDS benchmarks/*/CMakeLists.txt)

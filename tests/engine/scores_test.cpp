@@ -38,12 +38,6 @@ struct Case {
   bool onlyLoads = false;  // an example that states no output
 };
 
-std::string restOf(std::istream& words) {
-  std::string rest;
-  std::getline(words >> std::ws, rest);
-  return rest;
-}
-
 class CaseReader {
  public:
   explicit CaseReader(const fs::path& path) : path_(path), isManual_(path.extension() == ".md") {
@@ -100,46 +94,6 @@ class CaseReader {
   std::string target_;
 };
 
-std::vector<Datum> valuesOf(std::istream& words) {
-  std::vector<Datum> values;
-  for (std::string word; words >> word;)
-    values.push_back(std::isalpha(word[0]) ? Datum{word} : parseJson(word));
-  return values;
-}
-
-void perform(Stage& stage, const std::string& step) {
-  std::istringstream words(step);
-  double time = 0;
-  std::string verb, name;
-  words >> time >> verb;
-  const Seconds now(time);
-  stage.runTo(time);
-  const auto fault = [&](const std::string& text) { stage.emit({now, {}, record::Error{{}, text}}); };
-  if (verb == "eval") {
-    for (const Diagnostic& diagnostic : stage.engine.evaluate(now, restOf(words))) fault(diagnostic.text);
-    return;
-  }
-  words >> name;
-  std::optional<Refusal> refusal;
-  if (verb == "event") {
-    double bpm = 0;
-    stage.engine.detect(now,
-                        {std::stoul(name), now, words >> bpm ? std::optional(Tempo{bpm}) : std::nullopt});
-  } else if (verb == "set") {
-    refusal = stage.engine.setVariable(now, name, parseJson(restOf(words)));
-  } else if (verb == "command") {
-    refusal = stage.engine.command(now, name, valuesOf(words));
-  } else if (verb == "osc") {
-    std::string address;
-    words >> address;
-    stage.engine.receiveOsc(now, std::stoi(name), address, valuesOf(words));
-  } else {
-    ASSERT_EQ(verb, "watch");
-    stage.engine.watch(name, true);
-  }
-  if (refusal) fault("refused: " + refusal->text);
-}
-
 // As one text each, so that a failure shows a diff.
 void expectLines(const std::vector<std::string>& expected, const std::vector<std::string>& actual) {
   std::string wanted, got;
@@ -181,7 +135,7 @@ class ScoreTest : public testing::Test {
         << "this case expects nothing";
 
     stage.engine.command({}, one.steps.empty() ? "play" : "start");
-    for (const std::string& step : one.steps) perform(stage, step);
+    for (const std::string& step : one.steps) ASSERT_TRUE(stage.perform(step)) << step;
     stage.runTo(one.until);
     expectLines(one.expected, one.onlyLoads ? stage.lines({"error"}) : stage.lines(one.shown));
   }

@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <sstream>
+#include <stdexcept>
 
 namespace colla::engine::test {
 namespace {
@@ -63,6 +65,25 @@ struct Describe {
   }
 };
 
+std::string restOf(std::istream& words) {
+  std::string rest;
+  std::getline(words >> std::ws, rest);
+  return rest;
+}
+
+// A bare word is a string. Unset if a value is not JSON.
+std::optional<std::vector<Datum>> valuesOf(std::istream& words, bool asOne = false) {
+  try {
+    if (asOne) return std::vector{parseJson(restOf(words))};
+    std::vector<Datum> values;
+    for (std::string word; words >> word;)
+      values.push_back(std::isalpha(static_cast<unsigned char>(word[0])) ? Datum{word} : parseJson(word));
+    return values;
+  } catch (const std::invalid_argument&) {
+    return std::nullopt;
+  }
+}
+
 }  // namespace
 
 void Stage::emit(Record&& record) {
@@ -89,7 +110,7 @@ void Stage::runTo(double seconds) {
     for (; served_ < records.size(); ++served_) {
       const Record record = records[served_];
       const auto* request = std::get_if<record::LoadScore>(&record.body);
-      if (!request) continue;
+      if (!request || loadsLeft_-- <= 0) continue;
       ProgramPtr program =
           loadScore(request->path, [this](const std::string& path) { return readFile(path); }).program;
       if (!program) continue;
@@ -100,6 +121,36 @@ void Stage::runTo(double seconds) {
     if (!next || next->count() > seconds) return engine.advanceTo(Seconds(seconds));
     engine.advanceTo(*next);
   }
+}
+
+bool Stage::perform(const std::string& step, double latest) {
+  std::istringstream words(step);
+  double time = 0;
+  std::string verb, name;
+  if (!(words >> time >> verb) || time < lastStep_ || time > latest) return false;
+  const Seconds now(lastStep_ = time);
+  runTo(time);
+  const auto fault = [&](const std::string& text) { emit({now, {}, record::Error{{}, text}}); };
+  std::optional<Refusal> refusal;
+  std::optional<std::vector<Datum>> values;
+  if (verb == "eval") {
+    for (const Diagnostic& diagnostic : engine.evaluate(now, restOf(words))) fault(diagnostic.text);
+  } else if (std::size_t index = 0; verb == "event" && words >> index) {
+    double bpm = 0;
+    engine.detect(now, {index, now, words >> bpm ? std::optional(Tempo{bpm}) : std::nullopt});
+  } else if (verb == "set" && words >> name && (values = valuesOf(words, true))) {
+    refusal = engine.setVariable(now, name, values->front());
+  } else if (verb == "command" && words >> name && (values = valuesOf(words))) {
+    refusal = engine.command(now, name, *values);
+  } else if (int port = 0; verb == "osc" && words >> port >> name && (values = valuesOf(words))) {
+    engine.receiveOsc(now, port, name, *values);
+  } else if (verb == "watch" && words >> name) {
+    engine.watch(name, true);
+  } else {
+    return false;
+  }
+  if (refusal) fault("refused: " + refusal->text);
+  return true;
 }
 
 std::vector<std::string> Stage::lines(const std::set<std::string>& types) const {
