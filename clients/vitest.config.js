@@ -7,7 +7,14 @@ export default defineConfig({
   resolve: {
     alias: { "@colla/client": path("library/src/index.ts"), "@web": path("web/src") },
     // The tests live outside this workspace, and take these packages from it.
-    dedupe: ["@bufbuild/protobuf", "playwright-core", "uqr", "ws"],
+    dedupe: [
+      "@bufbuild/protobuf",
+      "@codemirror/autocomplete",
+      "@codemirror/state",
+      "playwright-core",
+      "uqr",
+      "ws",
+    ],
   },
   server: { fs: { allow: [path("."), path("../tests/clients")] } },
   test: {

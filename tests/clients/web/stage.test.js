@@ -8,6 +8,7 @@ import { missesByBar, passes, placeAt, ticks } from "@web/history/takes.ts";
 import { nextCueEvent, placeBefore, placeName, typedPlaces } from "@web/remote/places.ts";
 import { Guard, TapTempo } from "@web/remote/taps.ts";
 import { Timeline } from "@web/score/timeline.ts";
+import { countedBeat } from "@web/shell/counted-beat.ts";
 import { displayPath, routeOf } from "@web/shell/route.ts";
 import { describe, expect, test } from "vitest";
 
@@ -92,6 +93,12 @@ describe("a display", () => {
       { ground: "rgb(255 255 0)", ink: "#000" },
     ]);
     expect(paintAt({ ...fading, colour: "url(x)" }, 99).ground).toBe("rgb(0 0 0)");
+  });
+
+  test("stays in its bar through a fermata, but shows the bar that a run waits to start from", () => {
+    const at = (moving) => barred.barAt(countedBeat({ moving, limit: 4 }, 4));
+    expect(at(true)).toMatchObject({ index: 0, count: 4 });
+    expect(at(false)).toMatchObject({ index: 1, count: 1 });
   });
 
   test("counts down so that zero is the cue", () => {

@@ -7,7 +7,7 @@ export const roleNames: Record<Role, string> = {
   [Role.AUTHOR]: "Author",
 };
 
-const LOCKED = new Set<RequestName>([
+const EDITS = new Set<RequestName>([
   "loadScore",
   "loadPiece",
   "evaluate",
@@ -18,7 +18,7 @@ const LOCKED = new Set<RequestName>([
   "deletePiece",
 ]);
 const AUTHORS = new Set<RequestName>([
-  ...LOCKED,
+  ...EDITS,
   "checkScore",
   "checkFile",
   "listParts",
@@ -45,4 +45,5 @@ export function roleFor(request: RequestName): Role {
   return VIEWERS.has(request) ? Role.VIEWER : Role.OPERATOR;
 }
 
-export const lockRefuses = (request: RequestName): boolean => LOCKED.has(request);
+export const lockRefuses = (request: RequestName): boolean =>
+  EDITS.has(request) || request === "repeatPassage";

@@ -3,6 +3,7 @@
   import { Shows, type Display } from "@colla/client";
   import { onMount } from "svelte";
   import { keepAwake } from "../shell/awake";
+  import { countedBeat } from "../shell/counted-beat";
   import Lazy from "../shell/Lazy.svelte";
   import { everyFrame } from "../state/pace";
   import { Session } from "../state/session.svelte";
@@ -86,7 +87,7 @@
       {:else if shows === Shows.NOTATION}
         <div class="notation"><Lazy load={loadNotation} props={{ size: 1.8 }} /></div>
       {:else}
-        <BarAndBeat timeline={session.timeline} {beat} />
+        <BarAndBeat timeline={session.timeline} beat={countedBeat(session.position, beat)} />
       {/if}
     </div>
   {/if}

@@ -72,9 +72,10 @@
       {/each}
       <Key
         label="Repeat"
-        detail={desk?.passage ? `round ${desk.passage.rounds + 1}` : "off"}
+        detail={desk?.passage ? `round ${desk.passage.rounds + 1}` : session.locked ? "locked" : "off"}
         tone="now"
         on={rehearsal.repeating}
+        disabled={session.refusal("repeatPassage") !== ""}
         aria-keyshortcuts="R"
         onclick={() => rehearsal.repeat()}
       />

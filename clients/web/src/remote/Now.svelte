@@ -2,6 +2,7 @@
 <script lang="ts">
   import { onMount } from "svelte";
   import { SAME_BEAT, type Timeline } from "../score/timeline";
+  import { countedBeat } from "../shell/counted-beat";
   import { everyFrame } from "../state/pace";
   import { Session } from "../state/session.svelte";
   import { runState } from "../text/states";
@@ -18,7 +19,9 @@
   const session = Session.current();
 
   let beat = $state(0);
-  onMount(() => everyFrame((now) => (beat = session.client.position(now)?.beat ?? 0)));
+  onMount(() =>
+    everyFrame((now) => (beat = countedBeat(session.position, session.client.position(now)?.beat ?? 0))),
+  );
 
   const place = $derived(timeline.barAt(beat));
   const [label, nextLabel] = $derived(timeline.labelsAround(beat));
