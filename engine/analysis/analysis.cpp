@@ -6,6 +6,7 @@
 #include "engine/analysis/paths.hpp"
 #include "engine/analysis/timeline.hpp"
 #include "engine/compile/compiler.hpp"
+#include "engine/import/import.hpp"
 #include "engine/syntax/parser.hpp"
 
 namespace colla::engine {
@@ -36,15 +37,16 @@ Analysis analyze(const Score& score, const analysis::Timeline& timeline, const S
 }  // namespace
 
 // A load keeps no syntax tree, so the text is parsed a second time.
-Analyzed analyzeScore(const std::string& path, const FileReader& read) {
+Analyzed analyzeScore(const std::string& path, const FileReader& read, const ImportOptions& options) {
   std::map<std::string, FileContent> files;
   const FileReader readOnce = [&](const std::string& name) {
     const auto found = files.find(name);
     return found != files.end() ? found->second : files.emplace(name, read(name)).first->second;
   };
-  Loaded loaded = loadScore(path, readOnce);
+  Loaded loaded = loadScore(path, readOnce, options);
   if (!loaded.program) return {std::nullopt, std::move(loaded.diagnostics)};
 
+  files[path].bytes = mainText(*loaded.program);
   const ProgramPtr program(new Program);
   Reporter reporter(program->sources);
   Scanner scanner(program->sources.addFile(path, *readScoreFile(readOnce, path).bytes, {}), readOnce,

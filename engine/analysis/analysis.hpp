@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "engine/import/options.hpp"
 #include "engine/load.hpp"
 
 namespace colla::engine {
@@ -74,7 +75,7 @@ struct Analyzed {
 };
 
 // Reads the score as loadScore does.
-Analyzed analyzeScore(const std::string& path, const FileReader& read);
+Analyzed analyzeScore(const std::string& path, const FileReader& read, const ImportOptions& options = {});
 
 // The report for a person. Without `all`, long lists are cut short.
 std::string toText(const Analysis& analysis, bool all);

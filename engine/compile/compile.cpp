@@ -3,6 +3,9 @@
 #include "engine/compile/compiler.hpp"
 #include "engine/compile/definitions.hpp"
 #include "engine/compile/events.hpp"
+#include "engine/import/bars.hpp"
+#include "engine/import/import.hpp"
+#include "engine/import/sheet.hpp"
 #include "engine/syntax/parser.hpp"
 
 namespace colla::engine {
@@ -11,10 +14,11 @@ namespace {
 // Most events are compiled as soon as they are read, so that a large score is never in memory twice.
 class ScoreCompiler {
  public:
-  ScoreCompiler(Compiler& compiler, ast::Score& written, Role role)
+  ScoreCompiler(Compiler& compiler, ast::Score& written, Role role, std::string notation)
       : compiler_(compiler),
         written_(written),
         role_(role),
+        notation_(std::move(notation)),
         definitions_(compiler, written),
         events_(compiler) {}
 
@@ -72,12 +76,15 @@ class ScoreCompiler {
     }
     std::sort(score.variables.begin(), score.variables.end());
     for (const Track& track : compiler_.program.tracks) score.tracks.push_back(track.name);
+    score.bars = importer::findBars(score, compiler_.program.sources);
+    score.notation = notation_;
     compiler_.part.score = std::make_shared<const Score>(std::move(score));
   }
 
   Compiler& compiler_;
   ast::Score& written_;
   Role role_;
+  std::string notation_;
   Definitions definitions_;
   Events events_;
   std::vector<std::pair<std::size_t, ast::Sequence>> waiting_;  // by section: the event's index plus one
@@ -90,6 +97,20 @@ void dropLaterWarnings(std::vector<Diagnostic>& all, const std::vector<Diagnosti
            std::none_of(earlier.begin(), earlier.end(),
                         [&one](const Diagnostic& old) { return old.place == one.place; });
   });
+}
+
+// The file that the text names as its notation, if it is still there.
+std::string notationOf(const std::string& path, const std::string& text, const FileReader& read) {
+  std::string notation = importer::findNotation(path, text);
+  if (notation.empty() || notation == path) return notation;
+  return formatOf(read(notation).bytes.value_or("")) == ScoreFormat::musicXml ? notation : "";
+}
+
+// Almost any text is a score, so a broken download could pass for one.
+bool hasImportedName(const std::string& path) {
+  const std::string extension = importer::lowercased(path.substr(std::min(path.rfind('.'), path.size())));
+  return extension == ".musicxml" || extension == ".mxl" || extension == ".xml" || extension == ".mid" ||
+         extension == ".midi";
 }
 
 }  // namespace
@@ -105,6 +126,7 @@ Compiled compileText(Program& program, const std::string& path, std::string text
   const bool mayDefineMacros = text.find('@') != std::string::npos && role != Role::score;
   std::optional<Macros> macrosBefore = mayDefineMacros ? std::optional(program.macros) : std::nullopt;
   const std::size_t definitionsBefore = program.macros.definitions;
+  std::string notation = role == Role::score && read ? notationOf(path, text, read) : "";
   std::vector<Diagnostic> ofBrokenText;
   try {
     Scanner scanner(program.sources.addFile(path, std::move(text), {}), read ? read : readNothing,
@@ -118,7 +140,7 @@ Compiled compileText(Program& program, const std::string& path, std::string text
       part->value = compiler.standalone(parser.loneExpression());
       compiler.finish();
     } else {
-      ScoreCompiler score(compiler, written, role);
+      ScoreCompiler score(compiler, written, role, std::move(notation));
       parser.score([&score](ast::Event&& event) { score.add(std::move(event)); });
       if (reporter.failed()) ofBrokenText = Reporter(reporter).take();
       score.finish();
@@ -133,23 +155,42 @@ Compiled compileText(Program& program, const std::string& path, std::string text
   return {std::move(part), std::move(diagnostics)};
 }
 
-Loaded loadScore(const std::string& path, const FileReader& read) {
+Loaded loadScore(const std::string& path, const FileReader& read) { return loadScore(path, read, {}); }
+
+Loaded loadScore(const std::string& path, const FileReader& read, const ImportOptions& options) {
+  const auto refuse = [&path](const std::string& problem) {
+    return Loaded{{}, {}, {{Diagnostic::Severity::error, {path}, "cannot read the score: " + problem}}};
+  };
+  FileContent saved = read(path);
+  if (!saved.bytes) return refuse(saved.problem);
+  Imported imported = importScore(path, std::move(*saved.bytes), options);
+  if (!imported.text) return {{}, {}, std::move(imported.diagnostics)};
+
   ProgramPtr program(new Program);
   program->path = path;
+  program->files[path] = std::move(*imported.text);
   const FileReader keeping = [&](const std::string& file) {
+    if (file == path) return FileContent{program->files[path], {}};
     FileContent content = read(file);
     if (content.bytes) program->files[file] = *content.bytes;
     return content;
   };
   FileContent main = readScoreFile(keeping, path);
-  if (!main.bytes)
-    return {{}, {}, {{Diagnostic::Severity::error, {path}, "cannot read the score: " + main.problem}}};
+  if (!main.bytes) return refuse(main.problem);
 
   Compiled compiled = compileText(*program, path, std::move(*main.bytes), keeping, Role::score);
-  if (hasErrors(compiled.diagnostics)) return {{}, {}, std::move(compiled.diagnostics)};
+  std::vector<Diagnostic>& diagnostics = imported.diagnostics;
+  diagnostics.insert(diagnostics.end(), compiled.diagnostics.begin(), compiled.diagnostics.end());
+  if (hasErrors(diagnostics)) return {{}, {}, std::move(diagnostics)};
   std::shared_ptr<const Score> score = compiled.part->score;
+  if (score->events.empty() && hasImportedName(path)) return refuse("it is neither MusicXML nor MIDI");
+  // Compiling it again needs to know only that the notation is there.
+  if (!score->notation.empty() && score->notation != path)
+    program->files[score->notation] = "<score-partwise/>";
   program->parts.push_back(std::move(compiled.part));
-  return {std::move(program), std::move(score), std::move(compiled.diagnostics)};
+  return {std::move(program), std::move(score), std::move(diagnostics)};
 }
+
+const std::string& mainText(const Program& program) { return program.files.at(program.path); }
 
 }  // namespace colla::engine

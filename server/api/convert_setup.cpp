@@ -1,6 +1,8 @@
 // Commands, scores, diagnostics, inputs and devices.
 #include "colla/v1/api.pb.h"
+#include "engine/import/import.hpp"
 #include "server/api/convert.hpp"
+#include "server/api/convert_import.hpp"
 #include "server/support/failure.hpp"
 #include "server/support/limits.hpp"
 
@@ -112,6 +114,33 @@ void fill(v1::Score& out, const engine::Score& score) {
     if (bar.measure) body.set_measure(*bar.measure);
   }
   out.set_has_notation(!score.notation.empty());
+}
+
+engine::ImportOptions toImportOptions(const v1::PartChoice& choice) {
+  return {{choice.follow().begin(), choice.follow().end()},
+          {choice.accompany().begin(), choice.accompany().end()},
+          choice.jumps(),
+          choice.quantize()};
+}
+
+void fill(v1::PartChoice& out, const engine::ImportOptions& options) {
+  fillTexts(out.mutable_follow(), options.follow);
+  fillTexts(out.mutable_accompany(), options.accompany);
+  out.set_jumps(options.jumps);
+  out.set_quantize(options.quantize);
+}
+
+void fill(v1::Parts& out, const std::string& name, std::string_view bytes) {
+  const engine::PartList list = engine::listParts(name, bytes);
+  if (!list.diagnostics.empty())
+    throw Failure(Failure::Kind::invalidScore, name + ": " + list.diagnostics[0].text);
+  out.set_title(list.title);
+  for (const engine::PartList::Part& part : list.parts) {
+    v1::Parts::Part& body = *out.add_parts();
+    body.set_number(out.parts_size());
+    body.set_name(part.name);
+    body.set_notes(part.notes);
+  }
 }
 
 void fill(v1::Diagnostic& out, const engine::Diagnostic& diagnostic) {

@@ -8,7 +8,7 @@
 namespace colla::server {
 
 int runAnalyze(const AnalyzeOptions& options) {
-  const engine::Analyzed analyzed = engine::analyzeScore(options.score, readAnyFile);
+  const engine::Analyzed analyzed = engine::analyzeScore(options.score, readAnyFile, options.import);
   printDiagnostics(analyzed.diagnostics);
   if (!analyzed.analysis) return 1;
   v1::Analysis analysis;

@@ -1,6 +1,7 @@
 // check and play, which need no server and no clock.
 #include <limits>
 
+#include "engine/import/import.hpp"
 #include "server/commands/commands.hpp"
 #include "server/commands/console.hpp"
 #include "server/commands/offline_run.hpp"
@@ -22,7 +23,7 @@ std::vector<ScriptStep> readScript(const std::string& path) {
 }  // namespace
 
 int runCheck(const CheckOptions& options) {
-  const engine::Loaded loaded = engine::loadScore(options.score, readAnyFile);
+  const engine::Loaded loaded = engine::loadScore(options.score, readAnyFile, options.import);
   printDiagnostics(loaded.diagnostics);
   return loaded.program ? 0 : 1;
 }

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "engine/import/import.hpp"
 #include "server/files/data_folder.hpp"
 #include "server/files/disk.hpp"
 #include "server/support/descriptor.hpp"
@@ -62,6 +63,27 @@ engine::FileContent ScoreFiles::source(const std::string& name) const {
   return name == score_ ? readAnyFile(name) : readConfined(name);
 }
 
+engine::FileContent ScoreFiles::text(const std::string& name) const {
+  engine::FileContent content = source(name);
+  if (!content.bytes) return content;
+  engine::Imported imported = engine::importScore(name, std::move(*content.bytes),
+                                                  name == score_ ? import_ : engine::ImportOptions());
+  if (!imported.text) return {std::nullopt, imported.diagnostics.front().text};
+  return {engine::decodeText(std::move(*imported.text)), {}};
+}
+
+// Drafts do not count: the edited text of an imported file goes by that file's name.
+engine::FileContent ScoreFiles::notation(const engine::Score& score) const {
+  const engine::FileContent content = saved(score.notation);
+  return content.bytes ? engine::plainMusicXml(*content.bytes) : content;
+}
+
+// The score itself, what it inserts, or what it has loaded with `antescofo::read`.
+engine::FileContent ScoreFiles::saved(const std::string& name) const {
+  if (upload_ && upload_->contains(normalName(name))) return readUploaded(name);
+  return !upload_ && name == score_ ? readAnyFile(name) : readConfined(name);
+}
+
 ScoreFiles ScoreFiles::withDraft(const std::string& name, std::string bytes) const {
   ScoreFiles files = *this;
   files.drafts_[normalName(name)] = std::move(bytes);
@@ -75,15 +97,15 @@ ScoreFiles ScoreFiles::editedByClient() const {
 }
 
 engine::Loaded ScoreFiles::load() const {
-  return engine::loadScore(score_, [this](const std::string& path) { return source(path); });
+  return engine::loadScore(
+      score_, [this](const std::string& path) { return source(path); }, import_);
 }
 
 engine::Analyzed ScoreFiles::analyze(const std::string& name) const {
   const bool uploaded = upload_ && upload_->contains(normalName(name));
-  return engine::analyzeScore(name, [&](const std::string& path) {
-    if (uploaded) return readUploaded(path);
-    return !upload_ && path == score_ ? readAnyFile(path) : readConfined(path);
-  });
+  return engine::analyzeScore(
+      name, [&](const std::string& path) { return uploaded || !upload_ ? source(path) : readConfined(path); },
+      name == score_ ? import_ : engine::ImportOptions());
 }
 
 engine::Loaded ScoreFiles::loadOther(const std::string& path) const {

@@ -64,6 +64,7 @@ class ScoreFiles {
   std::optional<std::filesystem::path> confine(const std::filesystem::path& path) const;
   std::string outside() const;
   std::string besideScore(const std::string& path) const;
+  engine::FileContent saved(const std::string& name) const;
   engine::FileContent readUploaded(const std::string& name) const;
   engine::FileContent readConfined(const std::string& path) const;
 

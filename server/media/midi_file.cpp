@@ -26,7 +26,7 @@ std::string readStart(const std::string& path, std::size_t most) {
 bool isMidiFile(const std::string& path) {
   std::string extension = std::filesystem::path(path).extension();
   for (char& letter : extension) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
-  return looksLikeMidi(readStart(path, 12)) || extension == ".mid" || extension == ".midi";
+  return engine::midi::looksLikeMidi(readStart(path, 12)) || extension == ".mid" || extension == ".midi";
 }
 
 std::vector<TimedMidi> readMidiFile(const std::string& path) {
@@ -35,8 +35,8 @@ std::vector<TimedMidi> readMidiFile(const std::string& path) {
   if (bytes.size() > largestFile) throw MediaError(path + ": a MIDI file may be 64 MB at most");
   std::vector<TimedMidi> timeline;
   try {
-    timeline = toTimeline(parseMidi(bytes));
-  } catch (const MediaError& error) {
+    timeline = toTimeline(engine::midi::parseMidi(bytes));
+  } catch (const engine::midi::MidiError& error) {
     throw MediaError(path + ": " + error.what());
   }
   const auto isNote = [](const TimedMidi& message) {

@@ -4,9 +4,13 @@
 #include <string>
 #include <vector>
 
-#include "server/media/midi_parser.hpp"
+#include "engine/import/midi/parser.hpp"
+#include "server/media/media_error.hpp"
 
 namespace colla::media {
+
+using engine::midi::MidiBytes;
+using engine::midi::TimedMidi;
 
 // Judges by the content, and by the name where the content is not MIDI. Never throws.
 bool isMidiFile(const std::string& path);

@@ -11,10 +11,13 @@
 namespace colla::media::testing {
 namespace {
 
+using namespace engine::midi;
+
+template <class Error = MediaError>
 ::testing::AssertionResult failsWith(const std::string& words, const std::function<void()>& action) {
   try {
     action();
-  } catch (const MediaError& error) {
+  } catch (const Error& error) {
     if (std::string(error.what()).find(words) != std::string::npos) return ::testing::AssertionSuccess();
     return ::testing::AssertionFailure() << error.what();
   }
@@ -125,7 +128,7 @@ TEST(Midi, PassesOverAWrapperAndUnknownChunks) {
 
 TEST(Midi, NamesThePlaceAndTheCauseOfDamage) {
   const auto fails = [](const std::string& words, const std::string& file) {
-    return failsWith(words, [&] { parseMidi(file); });
+    return failsWith<MidiError>(words, [&] { parseMidi(file); });
   };
   const std::string good = midiFile(1, 96, {bytes({0, 0x90, 60, 80}), ""});
   EXPECT_TRUE(fails("byte 0: this is not a MIDI file", "NOTE 60 1"));
@@ -151,7 +154,7 @@ TEST(Midi, AnyDamageGivesAnErrorOrAnOrderedTimeline) {
       const std::vector<double> times = timesOf(file);
       ASSERT_TRUE(std::is_sorted(times.begin(), times.end()) &&
                   (times.empty() || std::isfinite(times.back())));
-    } catch (const MediaError&) {
+    } catch (const MidiError&) {
       ++refused;
     }
   }

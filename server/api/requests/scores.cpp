@@ -1,6 +1,7 @@
-// The requests that compile a score which comes with them.
+// The requests that compile a score which comes with them, or tell of its parts and notation.
 #include "server/api/carry.hpp"
 #include "server/api/convert_analysis.hpp"
+#include "server/api/convert_import.hpp"
 #include "server/api/requests/requests.hpp"
 #include "server/services/services.hpp"
 #include "server/support/failure.hpp"
@@ -24,8 +25,8 @@ SharedFiles toFiles(const Services& services, const v1::ScoreSource& source) {
   for (const v1::SourceFile& file : source.inserts()) {
     upload.emplace(file.name(), file.has_text() ? file.text() : file.data());
   }
-  return std::make_shared<ScoreFiles>(
-      ScoreFiles::uploaded(name, std::move(upload), services.options.dataFolder));
+  return std::make_shared<ScoreFiles>(ScoreFiles::uploaded(
+      name, std::move(upload), services.options.dataFolder, toImportOptions(source.parts())));
 }
 
 void loadScore(Services& services, const CallPtr& call) {
@@ -71,12 +72,39 @@ void analyzeScore(Services& services, const CallPtr& call) {
   });
 }
 
+void listParts(Services& services, const CallPtr& call) {
+  on(services.chores.loader(), call, [call, &services] {
+    const SharedFiles files = toFiles(services, call->request.list_parts());
+    fill(*call->response().mutable_parts(), files->main(), files->source(files->main()).bytes.value_or(""));
+  });
+}
+
+// The revision is taken first: if a load slips in, the client learns of it and asks again.
+void getNotation(Services& services, const CallPtr& call) {
+  v1::Status status;
+  call->context().hub.fillStatus(status);
+  services.engine.post([call, &services, revision = status.score_revision()](Engine& engine, Seconds) {
+    on(services.chores.loader(), call,
+       [call, revision, files = services.engine.files(), score = engine.score()] {
+         engine::FileContent content =
+             score->notation.empty() ? engine::FileContent{"", {}} : files->notation(*score);
+         if (!content.bytes)
+           throw Failure(Kind::notFound, "cannot read " + score->notation + ": " + content.problem);
+         v1::Notation& notation = *call->response().mutable_notation();
+         notation.set_musicxml(std::move(*content.bytes));
+         notation.set_score_revision(revision);
+       });
+  });
+}
+
 }  // namespace
 
 void addScoreRequests(Routes& routes, Services& services) {
   routes.add(v1::Request::kLoadScore, services, loadScore);
   routes.add(v1::Request::kCheckScore, services, checkScore);
   routes.add(v1::Request::kAnalyzeScore, services, analyzeScore);
+  routes.add(v1::Request::kListParts, services, listParts);
+  routes.add(v1::Request::kGetNotation, services, getNotation);
 }
 
 }  // namespace colla::server::api

@@ -4,13 +4,17 @@
 #include <array>
 #include <chrono>
 #include <cstdint>
+#include <stdexcept>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include "server/media/media_error.hpp"
+namespace colla::engine::midi {
 
-namespace colla::media {
+class MidiError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
 
 // A channel message with its status byte. One that has a single data byte ends in 0.
 using MidiBytes = std::array<std::uint8_t, 3>;
@@ -28,6 +32,7 @@ struct MidiTrack {
   };
   std::vector<Message> messages;
   std::vector<Meta> metas;
+  std::vector<Meta> exclusives;  // what follows the status byte and the length
 };
 
 struct MidiSequence {
@@ -46,10 +51,10 @@ struct TimedMidi {
 // Whether these first bytes of a file, 12 at least, are those of a MIDI file.
 bool looksLikeMidi(std::string_view bytes);
 
-// Drops system-exclusive data. Throws MediaError, with the byte's offset and the cause.
+// Throws MidiError, with the byte's offset and the cause.
 MidiSequence parseMidi(std::string_view bytes);
 
 // The messages of all tracks in order, dated by the tempo map.
 std::vector<TimedMidi> toTimeline(const MidiSequence& sequence);
 
-}  // namespace colla::media
+}  // namespace colla::engine::midi

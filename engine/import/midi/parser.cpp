@@ -1,10 +1,10 @@
-#include "server/media/midi_parser.hpp"
+#include "engine/import/midi/parser.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 
-namespace colla::media {
+namespace colla::engine::midi {
 namespace {
 
 constexpr std::uint8_t metaStatus = 0xff, endOfTrack = 0x2f, setTempo = 0x51;
@@ -17,7 +17,7 @@ class Reader {
 
   bool done() const { return bytes_.empty(); }
   [[noreturn]] void fail(std::string_view cause) const {
-    throw MediaError(fmt::format("byte {}: {}", offset_, cause));
+    throw MidiError(fmt::format("byte {}: {}", offset_, cause));
   }
 
   std::string_view take(std::size_t count) {
@@ -79,7 +79,7 @@ MidiTrack parseTrack(Reader in) {
       track.metas.push_back({tick, type, std::string(data)});
       if (type == endOfTrack) break;
     } else if (status == 0xf0 || status == 0xf7) {
-      in.take(in.variableNumber());
+      track.exclusives.push_back({tick, status, std::string(in.take(in.variableNumber()))});
     } else if (status > 0xf0) {
       // Clocks and the like do not belong in a file, but recorders leave them there.
       in.take(status == 0xf2 ? 2 : status == 0xf1 || status == 0xf3 ? 1 : 0);
@@ -171,4 +171,4 @@ std::vector<TimedMidi> toTimeline(const MidiSequence& sequence) {
   return timeline;
 }
 
-}  // namespace colla::media
+}  // namespace colla::engine::midi
