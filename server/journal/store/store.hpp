@@ -13,6 +13,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "server/journal/options.hpp"
@@ -24,6 +25,10 @@ class Database;
 
 // Of an item's data. It keeps a parcel under the 1 MB that a NATS message may have by default.
 constexpr std::size_t itemBytes = 512 << 10;
+
+// The ids of performances and sessions: 60 random bits, without the letters that look like digits.
+constexpr std::size_t idLength = 12;
+constexpr std::string_view idAlphabet = "0123456789abcdefghjkmnpqrstvwxyz";
 
 struct Item {
   // Stored by number.
@@ -176,14 +181,6 @@ class Store {
   Tidied tidy(const Retention& retention, double now);
 
  private:
-  bool insert(const Item& item, bool local);
-  void takeProgress(const std::string& id);
-  std::int64_t acknowledged();
-  bool sweep();
-  Tidied trim(const Retention& retention, double now);
-  void erase(const std::vector<std::int64_t>& positions);
-  void hide(const std::string& id);
-
   std::filesystem::path dataFolder_;
   std::unique_ptr<Database> db_;
 };
