@@ -1,4 +1,4 @@
-// The log's requests and topic.
+// A server's history requests and topic, and its offer to resume after a crash.
 #pragma once
 
 #include <memory>
@@ -16,11 +16,14 @@ class HistoryApi {
   HistoryApi(net::Front& front, Services& services);
   ~HistoryApi();
 
+  // Takes up the offer to resume, and waits for that. False if there is none, or it failed.
+  bool resume();
+
   // After the services have stopped, and before the front closes.
   void stop();
 
  private:
-  struct State;
+  class State;
   std::unique_ptr<State> state_;
 };
 

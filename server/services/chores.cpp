@@ -27,16 +27,14 @@ void Chores::stop() {
 
 void Chores::load(SharedFiles files, record::LoadScore request) {
   loader_.post([this, files = std::move(files), request = std::move(request)] {
-    const auto loaded = std::make_shared<engine::Loaded>(files->loadOther(request.path));
-    for (record::Error& error : loadErrors(request, *loaded)) services_.engine.report(std::move(error));
-    if (!loaded->program) return;
-    for (const engine::Diagnostic& warning : loaded->diagnostics) {
+    engine::Loaded loaded = files->loadOther(request.path);
+    for (record::Error& error : loadErrors(request, loaded)) services_.engine.report(std::move(error));
+    if (!loaded.program) return;
+    for (const engine::Diagnostic& warning : loaded.diagnostics) {
       services_.engine.report(record::Warning{toText(warning.place), warning.text});
     }
-    if (!request.alias) return services_.engine.load(files, std::move(loaded->program));
-    services_.engine.post([loaded, alias = *request.alias](engine::Engine& engine, Seconds) {
-      engine.preload(alias, std::move(loaded->program));
-    });
+    if (!request.alias) return services_.engine.load(files, std::move(loaded.program));
+    services_.engine.preload(*request.alias, std::move(loaded.program));
   });
 }
 

@@ -2,14 +2,18 @@
 
 #include <utility>
 
+#include "server/journal/journal.hpp"
 #include "server/osc/channels.hpp"
 #include "server/outputs/outputs.hpp"
 #include "server/services/services.hpp"
 #include "server/support/limits.hpp"
+#include "server/support/log.hpp"
+#include "server/support/metrics.hpp"
 
 namespace colla::server {
 namespace {
 
+namespace input = journal::input;
 namespace record = engine::record;
 using engine::Transport;
 
@@ -26,20 +30,26 @@ EngineService::EngineService(Services& services, StreamReader reader)
       channels_(std::make_unique<osc::Channels>(
           services.options.osc, strand_, [this](engine::Record::Body problem) { report(std::move(problem)); },
           [this](int port, const osc::Message& message) {
-            step([&](engine::Engine& engine, Seconds now) {
-              engine.receiveOsc(now, port, message.address, message.args);
-            });
+            step([&](engine::Engine&, Seconds) { driver_.tell(input::Osc{port, message.address, message.args}); });
           })),
       files_(std::make_shared<ScoreFiles>(ScoreFiles::uploaded("", {}, services.options.dataFolder))),
-      engine_(*this, {.seed = services.options.seed, .allowSystem = services.options.allowSystem}) {
-  run_.score = engine_.score();
+      journal_(std::make_unique<journal::Journal>(services.options,
+                                                  [this](const std::string& key, const std::string& text) {
+                                                    if (!text.empty()) log::error(text);
+                                                    alarm({key, text});
+                                                  })),
+      driver_(*this, {.seed = services.options.seed, .allowSystem = services.options.allowSystem},
+              services.options.log.disabled ? nullptr : journal_.get()) {
+  run_.score = driver_.engine().score();
+  strand_.hasten();
 }
 
 EngineService::~EngineService() = default;
 
 void EngineService::stop() {
-  post([](engine::Engine& engine, Seconds now) { engine.command(now, "stop"); });
+  post([this](engine::Engine&, Seconds) { driver_.tell(input::Command{"stop", {}}, "shutdown"); });
   strand_.stop();
+  journal_->stop();
 }
 
 void EngineService::post(Work work, Task then) {
@@ -49,46 +59,73 @@ void EngineService::post(Work work, Task then) {
   });
 }
 
+journal::Answer EngineService::tell(const journal::Input& input, std::string sender) {
+  return driver_.tell(input, std::move(sender));
+}
+
 void EngineService::load(SharedFiles files, engine::ProgramPtr program, Task then) {
+  input::Load text = journal::textOf(*program);
+  text.uploaded = files->isUploaded();
+  text.fromNetwork = files->fromNetwork();
   post(
-      [this, files = std::move(files), held = std::make_shared<engine::ProgramPtr>(std::move(program))](
-          engine::Engine& engine, Seconds now) {
+      [this, text = std::move(text), files = std::move(files),
+       held = std::make_shared<engine::ProgramPtr>(std::move(program))](engine::Engine&, Seconds) {
         // The old score's abort handlers still write to its own folder.
-        if (run_.transport != Transport::stopped) engine.command(now, "stop");
+        if (run_.transport != Transport::stopped) driver_.tell(input::Command{"stop", {}}, "load");
         files_ = files;
-        channels_->beforeLoad(files->isUploaded());
-        engine.load(now, std::move(*held));
+        channels_->beforeLoad(files->fromNetwork());
+        driver_.tell(text, {}, std::move(*held));
       },
       std::move(then));
 }
 
+void EngineService::preload(std::string alias, engine::ProgramPtr program) {
+  input::Load text = journal::textOf(*program);
+  text.alias = std::move(alias);
+  post([this, text = std::move(text), held = std::make_shared<engine::ProgramPtr>(std::move(program))](
+           engine::Engine&, Seconds) { driver_.tell(text, {}, std::move(*held)); });
+}
+
+void EngineService::watch(std::string name, bool watched) {
+  post([this, watch = input::Watch{std::move(name), watched}](engine::Engine&, Seconds) { driver_.tell(watch); });
+}
+
 void EngineService::command(std::string name, std::vector<engine::Datum> args, std::string sender) {
-  post([this, name = std::move(name), args = std::move(args), sender = std::move(sender)](
-           engine::Engine& engine, Seconds now) {
-    if (const auto refusal = engine.command(now, name, args)) {
-      emitted_.push_back({now, runStart_, record::Error{"", sender + ": " + refusal->text}});
+  post([this, command = input::Command{std::move(name), std::move(args)}, sender = std::move(sender)](
+           engine::Engine&, Seconds) {
+    if (const auto refusal = driver_.tell(command, sender).refusal) {
+      driver_.report(record::Error{"", sender + ": " + refusal->text});
     }
   });
 }
 
 void EngineService::hear(std::vector<follower::Finding> findings) {
-  post([this, findings = std::move(findings)](engine::Engine& engine, Seconds now) {
+  post([this, findings = std::move(findings)](engine::Engine&, Seconds now) {
     for (const follower::Finding& finding : findings) {
-      deliver(finding, engine, now);
-      if (const auto* reading = std::get_if<follower::Reading>(&finding.body)) publisher_.add(now, *reading);
+      if (const auto* reading = std::get_if<follower::Reading>(&finding.body)) {
+        const engine::Hearing& hearing = reading->hearing;
+        driver_.tell(input::Hear{hearing.energy, hearing.confidence, hearing.state});
+        publisher_.add(now, *reading);
+      } else {
+        engine::Detection detection = std::get<engine::Detection>(finding.body);
+        detection.lead = outputs_->lead(now - detection.onset);
+        driver_.detect(detection);
+      }
     }
   });
 }
 
 void EngineService::report(engine::Record::Body body) {
-  post([this, body = std::move(body)](engine::Engine&, Seconds now) {
-    emitted_.push_back({now, runStart_, body});
-  });
+  post([this, body = std::move(body)](engine::Engine&, Seconds) { driver_.report(body); });
 }
 
 void EngineService::announce(InputSpec input, Task then) {
-  post([this, input = std::move(input)](engine::Engine&, Seconds now) { publisher_.add(now, input); },
-       std::move(then));
+  post(
+      [this, input = std::move(input)](engine::Engine&, Seconds now) {
+        journal_->setting("input", toText(input));
+        publisher_.add(now, input);
+      },
+      std::move(then));
 }
 
 void EngineService::alarm(Alarm alarm) {
@@ -98,22 +135,18 @@ void EngineService::alarm(Alarm alarm) {
 void EngineService::step(const Work& work) {
   catchUp();
   try {
-    if (work) work(engine_, now_);
+    if (work) work(driver_.engine(), driver_.now());
   } catch (const std::exception& error) {
     // Whatever went wrong, the timer must be set again.
-    emitted_.push_back({now_, runStart_, record::Error{"", std::string("internal fault: ") + error.what()}});
+    driver_.report(record::Error{"", std::string("internal fault: ") + error.what()});
   }
   settle();
 }
 
 void EngineService::catchUp() {
   const Seconds clock = serverTime();
-  for (auto next = engine_.nextDeadline(); next && *next <= clock; next = engine_.nextDeadline()) {
-    now_ = std::max(now_, *next);
-    engine_.advanceTo(now_);
-    if (serverTime() - clock > longestTurn) return;
+  while (driver_.advance(clock) && serverTime() - clock <= longestTurn) {
   }
-  now_ = clock;
 }
 
 void EngineService::settle() {
@@ -124,17 +157,18 @@ void EngineService::settle() {
     if (follower::Follower::concerns(record)) services_.follower.obey(record);
     publisher_.add(std::move(record));
     if (newScore) {
-      run_.score = engine_.score();
+      run_.score = driver_.engine().score();
       services_.follower.load(run_.score);
       outputs_->load(run_.score);
       publisher_.add(time, run_.score);
     }
   }
   emitted_.clear();
-  outputs_->flush();
+  outputs_->flush(driver_.engine(), driver_.now());
   if (std::exchange(runChanged_, false)) services_.capture.onRun(run_);
   publisher_.flush();
-  const std::optional<Seconds> next = engine_.nextDeadline();
+  journal_->flush();
+  const std::optional<Seconds> next = driver_.engine().nextDeadline();
   if (next) return timer_.at(*next, [this] { step({}); });
   timer_.cancel();
 }
@@ -158,9 +192,12 @@ void EngineService::trackRun(const engine::Record& record) {
       runChanged_ || newRun || run_.transport != before || std::holds_alternative<record::Event>(record.body);
 }
 
-void EngineService::emit(engine::Record&& record) {
+void EngineService::take(const engine::Record& record) {
+  if (std::holds_alternative<record::Message>(record.body) || std::holds_alternative<record::OscSend>(record.body)) {
+    metrics::cueLateness.observe((serverTime() - record.time).count());
+  }
   carryOut(record);
-  emitted_.push_back(std::move(record));
+  emitted_.push_back(record);
 }
 
 // Cues leave from here, before the rest of their instant has run.

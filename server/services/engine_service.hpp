@@ -8,6 +8,7 @@
 
 #include "engine/engine.hpp"
 #include "server/inputs/source.hpp"
+#include "server/journal/driver.hpp"
 #include "server/services/chores.hpp"
 #include "server/services/publisher.hpp"
 
@@ -18,7 +19,7 @@ namespace osc {
 class Channels;
 }
 
-class EngineService : private engine::Host {
+class EngineService : private journal::World {
  public:
   using Work = std::function<void(engine::Engine& engine, Seconds now)>;
 
@@ -26,10 +27,16 @@ class EngineService : private engine::Host {
   ~EngineService() override;
   void stop();
 
-  // Runs `work` on the engine's strand, and `then` once its records are in the stream.
+  // Runs `work` on the engine's strand, and `then` once its records are in the stream. The work may question
+  // the engine, but changes it only through `tell`.
   void post(Work work, Task then = {});
+  // Inside such work: logs an input, and gives it to the engine. `sender` says who asked.
+  journal::Answer tell(const journal::Input& input, std::string sender);
+
   void load(SharedFiles files, engine::ProgramPtr program, Task then = {});
-  // A refusal becomes an error record. `sender` says who asked.
+  void preload(std::string alias, engine::ProgramPtr program);
+  void watch(std::string name, bool watched);
+  // A refusal becomes an error record.
   void command(std::string name, std::vector<engine::Datum> args, std::string sender);
   void hear(std::vector<follower::Finding> findings);
 
@@ -39,13 +46,14 @@ class EngineService : private engine::Host {
   void alarm(Alarm alarm);
 
   Strand& strand() { return strand_; }
+  journal::Journal& journal() { return *journal_; }
   // These are for the engine's strand only.
   const SharedFiles& files() const { return files_; }  // what the loaded score may touch
   Outputs& outputs() { return *outputs_; }
   osc::Channels& channels() { return *channels_; }
 
  private:
-  void emit(engine::Record&& record) override;
+  void take(const engine::Record& record) override;
   engine::FileContent readFile(const std::string& path) override;
 
   void step(const Work& work);
@@ -62,11 +70,11 @@ class EngineService : private engine::Host {
   std::unique_ptr<osc::Channels> channels_;
   SharedFiles files_;
   std::vector<engine::Record> emitted_;  // during the engine's present call
-  Seconds now_{};                        // the last time that the engine was told
   Seconds runStart_{};
   RunState run_;
   bool runChanged_ = false;
-  engine::Engine engine_;
+  std::unique_ptr<journal::Journal> journal_;
+  journal::Driver driver_;
 };
 
 }  // namespace colla::server

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "server/support/metrics.hpp"
+
 namespace colla::server {
 
 namespace record = engine::record;
@@ -38,6 +40,7 @@ void Publisher::flush() {
     }
     for (const auto& held : std::exchange(held_, {})) add(held.second.time, held.second);
   }
+  metrics::recordBacklog.set(static_cast<std::int64_t>(backlog()));
   if (batch_.empty()) return;
   *unread_ += batch_.size();
   const auto release = [unread = unread_](const std::vector<Entry>* entries) {

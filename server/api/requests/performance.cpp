@@ -1,6 +1,7 @@
 // The requests that steer or question the running engine.
 #include <cmath>
 
+#include "server/access/roles.hpp"
 #include "server/api/carry.hpp"
 #include "server/api/convert.hpp"
 #include "server/api/convert_scenarios.hpp"
@@ -16,10 +17,20 @@ using engine::Datum;
 using engine::Engine;
 using Kind = Failure::Kind;
 
+// `isCode` says that the input carries a client's own code.
+void tell(Services& services, const CallPtr& call, journal::Input input, bool isCode = false) {
+  onEngine(services, call,
+           [&services, call, input = std::move(input), isCode, sender = call->session->peer()](Engine&, Seconds) {
+             if (isCode) services.engine.channels().beforeEvaluate();
+             const journal::Answer answer = services.engine.tell(input, sender);
+             addDiagnostics(*call, answer.diagnostics);
+             refuseErrors(answer.diagnostics);
+             check(answer.refusal);
+           });
+}
+
 void runCommand(Services& services, const CallPtr& call, std::string name, std::vector<Datum> args) {
-  onEngine(services, call, [name = std::move(name), args = std::move(args)](Engine& engine, Seconds now) {
-    check(engine.command(now, name, args));
-  });
+  tell(services, call, journal::input::Command{std::move(name), std::move(args)});
 }
 
 void transport(Services& services, const CallPtr& call) {
@@ -42,14 +53,13 @@ void command(Services& services, const CallPtr& call) {
   if (name.starts_with(prefix)) name.remove_prefix(prefix.size());
   std::vector<Datum> args;
   for (const v1::Value& arg : call->request.command().args()) args.push_back(toDatum(arg));
-  runCommand(services, call, std::string(name), std::move(args));
+  tell(services, call, journal::input::Command{std::string(name), std::move(args)},
+       access::runsCode(call->request.command()));
 }
 
 void setVariable(Services& services, const CallPtr& call) {
-  onEngine(services, call,
-           [call, value = toDatum(call->request.set_variable().value())](Engine& engine, Seconds now) {
-             check(engine.setVariable(now, call->request.set_variable().name(), value));
-           });
+  const v1::Variable& request = call->request.set_variable();
+  tell(services, call, journal::input::Set{request.name(), toDatum(request.value())});
 }
 
 void getVariable(Services& services, const CallPtr& call) {
@@ -57,8 +67,7 @@ void getVariable(Services& services, const CallPtr& call) {
   const auto value = std::make_shared<std::optional<Datum>>();
   onEngine(
       services, call,
-      [name, value](Engine& engine, Seconds now) {
-        engine.advanceTo(now);
+      [name, value](Engine& engine, Seconds) {
         *value = engine.variable(name);
       },
       [call, name, value] {
@@ -69,12 +78,7 @@ void getVariable(Services& services, const CallPtr& call) {
 }
 
 void evaluate(Services& services, const CallPtr& call) {
-  onEngine(services, call, [call, &services](Engine& engine, Seconds now) {
-    services.engine.channels().beforeEvaluate();
-    const std::vector<engine::Diagnostic> diagnostics = engine.evaluate(now, call->request.evaluate().text());
-    addDiagnostics(*call, diagnostics);
-    refuseErrors(diagnostics);
-  });
+  tell(services, call, journal::input::Evaluate{call->request.evaluate().text()}, true);
 }
 
 void getScenarios(Services& services, const CallPtr& call) {
@@ -82,7 +86,6 @@ void getScenarios(Services& services, const CallPtr& call) {
   onEngine(
       services, call,
       [call, scenarios](Engine& engine, Seconds now) {
-        engine.advanceTo(now);
         *scenarios = engine.scenarios();
         call->response().mutable_scenarios()->set_time(now.count());
       },

@@ -40,7 +40,7 @@ std::string lower(std::string text) {
 
 }  // namespace
 
-std::uint64_t Store::revision() { return db_->number("SELECT number FROM revision"); }
+std::uint64_t Store::revision() { return db_->number("SELECT revision FROM log"); }
 
 std::vector<Performance> Store::list(const Search& search) {
   std::vector<std::string> words;

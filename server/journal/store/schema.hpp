@@ -69,13 +69,13 @@ CREATE INDEX performances_by_start ON performances (started, id);
 CREATE INDEX performances_by_session ON performances (session);
 CREATE INDEX performances_deleted ON performances (id) WHERE deleted;
 
-CREATE TABLE revision (number INTEGER NOT NULL);
-INSERT INTO revision VALUES (0);
+CREATE TABLE log (identity TEXT NOT NULL, revision INTEGER NOT NULL);
+INSERT INTO log VALUES (lower(hex(randomblob(8))), 0);
 CREATE TRIGGER listed AFTER INSERT ON performances
-BEGIN UPDATE revision SET number = number + 1; END;
+BEGIN UPDATE log SET revision = revision + 1; END;
 CREATE TRIGGER relisted AFTER UPDATE ON performances
 WHEN old.running <> new.running OR old.deleted <> new.deleted
-BEGIN UPDATE revision SET number = number + 1; END;
+BEGIN UPDATE log SET revision = revision + 1; END;
 
 -- The outbox: since is the last position from before the destination was attached.
 CREATE TABLE destinations (

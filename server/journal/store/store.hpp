@@ -130,7 +130,10 @@ class Store {
   std::int64_t attach(const std::string& destination);
   // The next parcels, of about `bytes` in all and one at least; none when there are no more.
   std::vector<Parcel> unsent(const std::string& destination, std::int64_t after, std::size_t bytes);
-  std::int64_t countUnsent(std::int64_t after);
+  // Of the newest item that is kept; 0 when there is none.
+  std::int64_t lastPosition();
+  // Random, and made with the file. Positions mean something only along with it.
+  std::string identity();
   // All up to `position` is safe elsewhere. A lower position than before sends the rest again.
   void acknowledge(const std::string& destination, std::int64_t position);
   // Forgets every destination, and returns how many there were.

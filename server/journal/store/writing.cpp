@@ -216,9 +216,11 @@ std::vector<Parcel> Store::unsent(const std::string& destination, std::int64_t a
   return parcels;
 }
 
-std::int64_t Store::countUnsent(std::int64_t after) {
-  return db_->number(
-      "SELECT count(*) FROM items CROSS JOIN sessions s ON s.id = session WHERE position > ? AND local", after);
+std::int64_t Store::lastPosition() { return db_->number("SELECT max(position) FROM items"); }
+
+std::string Store::identity() {
+  Rows row = db_->query("SELECT identity FROM log");
+  return row.next() ? row.bytes(0) : std::string();
 }
 
 void Store::acknowledge(const std::string& destination, std::int64_t position) {
