@@ -23,6 +23,8 @@ class Routes {
   void add(int request, Subject& subject, void (*handler)(Subject&, const std::shared_ptr<Call>&)) {
     add(request, [&subject, handler](const std::shared_ptr<Call>& call) { handler(subject, call); });
   }
+  // For the requests that have no handler of their own.
+  void otherwise(Handler handler) { otherwise_ = std::move(handler); }
   void guard(Guard guard) { guards_.push_back(std::move(guard)); }
 
   // Every request passes through here, whichever way it came. Its role is checked before any guard.
@@ -30,6 +32,7 @@ class Routes {
 
  private:
   std::map<int, Handler> handlers_;
+  Handler otherwise_;
   std::vector<Guard> guards_;
 };
 

@@ -45,6 +45,7 @@ v1::Error::Code toCode(Failure::Kind kind) {
     case Failure::Kind::limit: return v1::Error::CODE_LIMIT;
     case Failure::Kind::conflict: return v1::Error::CODE_CONFLICT;
     case Failure::Kind::locked: return v1::Error::CODE_LOCKED;
+    case Failure::Kind::late: return v1::Error::CODE_LATE;
     case Failure::Kind::internal: break;
   }
   return v1::Error::CODE_INTERNAL;

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <functional>
 
+#include "server/cli/config.hpp"
 #include "server/commands/console.hpp"
 
 namespace colla::server::cli {
@@ -59,7 +60,7 @@ class CommandLine {
       const std::vector<std::string> unknown = level->remaining();
       const bool badVerb =
           !unknown.empty() && !unknown[0].starts_with('-') && !level->get_subcommands({}).empty();
-      printProblem((badVerb ? "there is no command \"" + unknown[0] + "\"" : error.what()) + "\nSee \"" +
+      printProblem((badVerb ? "there is no command \"" + unknown[0] + "\"" : placed(error.what())) + "\nSee \"" +
                    command + " --help\".");
       return usageStatus;
     }

@@ -2,9 +2,13 @@
 
 #include <fmt/format.h>
 
+#include "server/access/certificate.hpp"
+#include "server/access/tokens.hpp"
 #include "server/api/convert.hpp"
 #include "server/api/frame.hpp"
 #include "server/commands/console.hpp"
+#include "server/files/disk.hpp"
+#include "server/options.hpp"
 #include "server/support/failure.hpp"
 #include "server/support/limits.hpp"
 
@@ -12,7 +16,31 @@ namespace colla::server {
 
 using engine::Seconds;
 
-Remote::Remote(const RemoteOptions& options) : client_(options.url, api::binarySubprotocol) {}
+Remote::Remote(const RemoteOptions& options) {
+  // Whoever can read the data folder owns the server. Its token goes to no other machine unasked.
+  const bool ownsIt = !options.dataFolder.empty() || isLoopback(net::parseUrl(options.url).endpoint.host);
+  const std::string dataFolder = options.dataFolder.empty() ? defaultDataFolder : options.dataFolder;
+  net::Credentials credentials{.token = options.token};
+  if (!options.authorityFile.empty()) {
+    credentials.authorities = readOrThrow(options.authorityFile);
+  } else if (ownsIt) {
+    credentials.authorities = readRegularFile(access::authorityFile(dataFolder)).bytes.value_or("");
+  }
+  try {
+    connect(options.url, credentials);
+  } catch (const Failure& failure) {
+    if (failure.kind() != Failure::Kind::forbidden || !options.token.empty()) throw;
+    const auto tokens = ownsIt ? access::readTokens(access::tokenFile(dataFolder, {})) : std::nullopt;
+    if (!tokens) throw Failure(failure.kind(), std::string(failure.what()) + "; see --token and --data-dir");
+    credentials.token = tokens->named(toText(access::Role::author)).secret;
+    connect(options.url, credentials);
+  }
+}
+
+void Remote::connect(const std::string& url, const net::Credentials& credentials) {
+  client_ = std::make_unique<net::WebClient>(url, api::binarySubprotocol, credentials);
+  receive(answerTimeout);
+}
 
 v1::Response Remote::ask(const v1::Request& request) {
   const std::string frame = request.SerializeAsString();
@@ -21,7 +49,7 @@ v1::Response Remote::ask(const v1::Request& request) {
                   fmt::format("that is more than the {} MiB that can be sent to a server",
                               limits::messageBytes / limits::mebibyte));
   }
-  client_.send(frame, true);
+  client_->send(frame, true);
   std::optional<v1::ServerMessage> message;
   while ((message = receive(answerTimeout)) && !message->has_response()) {
     if (message->has_snapshot()) snapshot_ = message->snapshot();
@@ -47,7 +75,7 @@ const v1::Snapshot& Remote::subscribe(std::initializer_list<v1::Topic> topics) {
 }
 
 std::optional<v1::ServerMessage> Remote::receive(Seconds timeout) {
-  const std::optional<std::string> frame = client_.receive(timeout);
+  const std::optional<std::string> frame = client_->receive(timeout);
   if (!frame) return std::nullopt;
   v1::ServerMessage message;
   if (!message.ParseFromString(*frame))

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <initializer_list>
+#include <memory>
 #include <optional>
 
 #include "colla/v1/api.pb.h"
@@ -22,10 +23,13 @@ class Remote {
   v1::Response ask(const v1::Request& request);
   const v1::Snapshot& subscribe(std::initializer_list<v1::Topic> topics);
   std::optional<v1::ServerMessage> receive(engine::Seconds timeout);
-  bool closed() const { return client_.closed(); }
+  bool closed() const { return client_->closed(); }
 
  private:
-  net::WebClient client_;
+  // Returns once the server has let it in.
+  void connect(const std::string& url, const net::Credentials& credentials);
+
+  std::unique_ptr<net::WebClient> client_;
   v1::Snapshot snapshot_;
 };
 

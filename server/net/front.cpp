@@ -1,42 +1,128 @@
 #include "server/net/front.hpp"
 
+#include <fmt/format.h>
 #include <unistd.h>
 
+#include <chrono>
 #include <utility>
 
+#include "server/access/certificate.hpp"
 #include "server/api/requests/requests.hpp"
-#include "server/commands/console.hpp"
 #include "server/files/disk.hpp"
+#include "server/net/addresses.hpp"
 #include "server/net/web_server.hpp"
+#include "server/support/failure.hpp"
 #include "server/support/log.hpp"
+#include "server/support/metrics.hpp"
 
 namespace colla::server::net {
+namespace {
 
-Front::Front(const FrontOptions& options, const std::string& /*dataFolder*/, api::Hub::Watch watch)
-    : hub_(std::move(watch)),
-      web_(std::make_unique<WebServer>(options, api::Context{routes_, hub_, network_})) {
+// How often clients, the tokens and the clock are looked over: wake-ups against prompt news.
+constexpr Seconds reviewPeriod{0.25};
+// A smaller change of the system's clock is taken for a delay between reading the two clocks.
+constexpr Seconds smallestStep{0.9};
+
+metrics::Number clockSteps("clock_steps_total", "Times that the system's clock was set, or the machine slept.");
+
+Seconds clockOffset() { return std::chrono::system_clock::now().time_since_epoch() - serverTime(); }
+
+}  // namespace
+
+struct Front::Parts {
+  Parts(Front& front, const FrontOptions& options, const std::string& dataFolder)
+      : hub(front.hub_),
+        notices([this](const std::string& text) { warn(text); }),
+        keeper(options, dataFolder, front.network_),
+        porter(options, {front.routes_, front.hub_, front.network_}, keeper),
+        web(options, front.network_, porter, notices),
+        timer(front.network_) {
+    const bool generated = options.tls && options.certificateFile.empty();
+    if (generated) {
+      generateCertificate(options, dataFolder);
+    } else if (!options.certificateFile.empty()) {
+      readCertificate(options);
+    }
+    keeper.open(front.routes_, {.urls = [this] { return web.publicUrls(); },
+                                .authorityPath = generated ? authorityPath : "",
+                                .changed = [this] { web.checkTokens(keeper); },
+                                .warn = [this](const std::string& text) { warn(text); }});
+  }
+
+  void generateCertificate(const FrontOptions& options, const std::string& dataFolder) {
+    const access::Certificate made =
+        access::obtainCertificate(dataFolder, certificateNames(options.address.host, options.allowedHosts));
+    web.useTls(TlsContext::forServer(made.certificateAndKey, made.certificateAndKey));
+    porter.demandTls(made.authority);
+  }
+
+  void readCertificate(const FrontOptions& options) {
+    const std::string chain = readOrThrow(options.certificateFile);
+    const std::string key = options.keyFile.empty() ? chain : readOrThrow(options.keyFile);
+    try {
+      web.useTls(TlsContext::forServer(chain, key));
+    } catch (const Failure& failure) {
+      throw Failure(failure.kind(), "cannot use " + options.certificateFile + ": " + failure.what());
+    }
+    porter.demandTls({});
+  }
+
+  void warn(const std::string& text) {
+    log::warning(text);
+    hub.warn(text, serverTime());
+  }
+
+  void review() {
+    const Seconds now = serverTime();
+    timer.at(now + reviewPeriod, [this] { review(); });
+    keeper.refresh();
+    web.review(now);
+    hub.flush(now);
+    notices.flush(now);
+    const Seconds step = clockOffset() - offset;
+    offset += step;
+    if (std::chrono::abs(step) < smallestStep) return;
+    clockSteps.add();
+    warn(fmt::format("the system's clock went {} by {:.0f} s; the music keeps its own time",
+                     step.count() > 0 ? "forward" : "back", std::abs(step.count())));
+  }
+
+  api::Hub& hub;
+  Notices notices;
+  access::Keeper keeper;
+  Porter porter;
+  WebServer web;
+  Timer timer;
+  Seconds offset = clockOffset();
+};
+
+Front::Front(const FrontOptions& options, const std::string& dataFolder, api::Hub::Watch watch)
+    : hub_(std::move(watch)), parts_(std::make_unique<Parts>(*this, options, dataFolder)) {
   api::addBasicRequests(routes_);
-  if (web_->onLoopback()) return;
-  printProblem("WARNING: listening on " + options.address.host +
-               " with no access control. Use it only on a network that you trust.");
 }
 
 Front::~Front() { close(); }
 
-void Front::chooseHub(HubChooser chooser) { web_->chooseHub(std::move(chooser)); }
+void Front::chooseHub(HubChooser chooser) { parts_->porter.chooseHub(std::move(chooser)); }
 
 void Front::open() {
-  web_->start();
+  const std::string url = parts_->web.url();
+  log::info("the dashboard is at " + url + "; Ctrl-C stops the server");
+  for (const std::string& other : parts_->web.publicUrls()) log::info("other devices find it at " + other);
+  network_.await([&] {
+    parts_->keeper.explain(url);
+    parts_->web.start();
+    parts_->review();
+  });
   // The server goes on whether or not anyone reads this.
-  writeAll(STDOUT_FILENO, web_->url() + "\n");
-  log::info("the dashboard is at " + web_->url() + "; Ctrl-C stops the server");
+  writeAll(STDOUT_FILENO, url + "\n");
 }
 
 void Front::close() {
-  if (std::exchange(closed_, true)) return;
-  web_->close();
+  if (!parts_) return;
+  parts_->web.close();
   network_.stop();
-  web_.reset();
+  parts_.reset();
 }
 
 }  // namespace colla::server::net

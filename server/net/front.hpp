@@ -10,13 +10,7 @@
 #include "server/net/front_options.hpp"
 #include "server/support/strand.hpp"
 
-namespace colla::server::access {
-class Keeper;
-}
-
 namespace colla::server::net {
-
-class WebServer;
 
 // Finds the hub for /ws?server=NAME, on the network's strand. Throws Failure to refuse.
 using HubChooser = std::function<std::shared_ptr<api::Hub>(const std::string& server)>;
@@ -41,11 +35,12 @@ class Front {
   void close();
 
  private:
+  struct Parts;
+
   Strand network_{"colla-network"};
   api::Hub hub_;
   api::Routes routes_;
-  std::unique_ptr<WebServer> web_;
-  bool closed_ = false;
+  std::unique_ptr<Parts> parts_;  // null once closed
 };
 
 }  // namespace colla::server::net

@@ -23,7 +23,12 @@ std::string hostName(const std::string& authority) {
 
 }  // namespace
 
-Gate::Gate(bool onLoopback, const std::vector<std::string>& origins) : onLoopback_(onLoopback) {
+Gate::Gate(bool onLoopback, const std::vector<std::string>& origins, const std::vector<std::string>& hosts) : onLoopback_(onLoopback) {
+  for (const std::string& host : hosts) {
+    if (!isHostName(host) && !isAddress(host))
+      throw Failure(Failure::Kind::badArgument, "\"" + host + "\" is not a host's name, such as stage.example.org");
+    hosts_.push_back(lowered(host));
+  }
   for (const std::string& given : origins) {
     std::string origin = lowered(given);
     if (origin.ends_with('/')) origin.pop_back();
@@ -39,17 +44,27 @@ Gate::Gate(bool onLoopback, const std::vector<std::string>& origins) : onLoopbac
   }
 }
 
+// A site can point its own name at this server, and its pages then have the server's origin. So only
+// those names pass that no site on the internet can have.
+bool Gate::answersTo(const std::string& name) const {
+  if (isLoopback(name) || has(hosts_, name)) return true;
+  if (onLoopback_ || name.empty()) return false;
+  for (const char* suffix : {".local", ".lan", ".internal", ".home.arpa"}) {
+    if (name.ends_with(suffix)) return true;
+  }
+  return isAddress(name) || name.find('.') == std::string::npos;
+}
+
 std::optional<std::string> Gate::refusal(const std::string& host,
-                                         const std::optional<std::string>& origin) const {
-  // A site can point its own name at 127.0.0.1, and its pages then have the server's origin.
+                                         const std::optional<std::string>& origin, bool secure) const {
   const std::string authority = lowered(host);
-  const std::string name = hostName(authority);
-  if (onLoopback_ && !host.empty() && !isLoopback(name) && !has(hosts_, name)) {
-    return "this server answers to localhost, not to \"" + host + "\"; see --allow-origin";
+  if (!host.empty() && !answersTo(hostName(authority))) {
+    return std::string("this server answers to ") + (onLoopback_ ? "localhost" : "its addresses and local names") +
+           ", not to \"" + host + "\"; see --allow-host and --allow-origin";
   }
   if (!origin) return std::nullopt;
   const std::string page = lowered(*origin);
-  if (page == "http://" + authority || has(origins_, page)) return std::nullopt;
+  if (page == (secure ? "https://" : "http://") + authority || has(origins_, page)) return std::nullopt;
   return "pages from " + *origin + " may not use this server; see --allow-origin";
 }
 

@@ -9,17 +9,20 @@ namespace colla::server::net {
 
 class Gate {
  public:
-  // Each of `origins` is like "http://localhost:5173", or "null" for pages opened from disk.
-  // Throws Failure.
-  Gate(bool onLoopback, const std::vector<std::string>& origins);
+  // Each of `origins` is like "http://localhost:5173", or "null" for pages opened from disk. `hosts` are
+  // further names of this server. Throws Failure.
+  Gate(bool onLoopback, const std::vector<std::string>& origins, const std::vector<std::string>& hosts = {});
 
   // Why a request with these headers is refused, if it is. Programs send no Origin, and pass.
-  std::optional<std::string> refusal(const std::string& host, const std::optional<std::string>& origin) const;
+  std::optional<std::string> refusal(const std::string& host, const std::optional<std::string>& origin,
+                                     bool secure = false) const;
 
  private:
+  bool answersTo(const std::string& name) const;
+
   bool onLoopback_;
   std::vector<std::string> origins_;
-  std::vector<std::string> hosts_;  // those of the origins
+  std::vector<std::string> hosts_;  // those of the origins too
 };
 
 }  // namespace colla::server::net

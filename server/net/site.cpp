@@ -1,8 +1,11 @@
 #include "server/net/site.hpp"
 
+#include <fmt/format.h>
+
 #include <charconv>
 #include <map>
 
+#include "server/files/data_folder.hpp"
 #include "server/files/score_files.hpp"
 
 namespace colla::server::net {
@@ -35,6 +38,8 @@ std::string_view mimeType(const std::string& name) {
       {".jpg", "image/jpeg"},
       {".webp", "image/webp"},
       {".ico", "image/x-icon"},
+      {".mp4", "video/mp4"},
+      {".webm", "video/webm"},
       {".woff", "font/woff"},
       {".woff2", "font/woff2"},
       {".ttf", "font/ttf"},
@@ -43,38 +48,59 @@ std::string_view mimeType(const std::string& name) {
   return found != types.end() ? found->second : "application/octet-stream";
 }
 
-std::string unescape(std::string_view path) {
-  std::string text;
-  for (std::size_t i = 0; i < path.size(); ++i) {
-    const char* digits = path.data() + i + 1;
-    unsigned char byte = 0;
-    const bool escaped = path[i] == '%' && i + 2 < path.size() &&
-                         std::from_chars(digits, digits + 2, byte, 16).ptr == digits + 2;
-    text += escaped ? static_cast<char>(byte) : path[i];
-    if (escaped) i += 2;
-  }
-  return text;
+std::string tagOf(std::string_view body) {
+  return fmt::format("\"{:x}-{:x}\"", body.size(), std::hash<std::string_view>()(body));
 }
 
-std::optional<std::string> readPage(const std::string& name, const std::optional<std::string>& folder) {
-  // The folder is confined as a score's is.
-  if (folder) return ScoreFiles::onDisk(*folder + "/index.html", std::nullopt).read(name).bytes;
-  for (const EmbeddedFile& file : embeddedFiles()) {
-    if (file.path == name) return std::string(file.bytes);
-  }
-  if (name == "index.html") return std::string(withoutApp);
-  return std::nullopt;
+const std::map<std::string_view, Page>& embeddedPages() {
+  static const std::map<std::string_view, Page> pages = [] {
+    std::map<std::string_view, Page> all;
+    for (const EmbeddedFile& file : embeddedFiles()) {
+      // The bundler puts a hash in the name of all that it writes there.
+      const bool hashed = file.path.starts_with("assets/");
+      all[file.path] = {mimeType(std::string(file.path)), file.bytes, nullptr, tagOf(file.bytes), hashed};
+    }
+    all.try_emplace("index.html", Page{mimeType("index.html"), withoutApp});
+    return all;
+  }();
+  return pages;
 }
 
 }  // namespace
 
+Page makePage(std::string_view type, std::string body) {
+  const auto owner = std::make_shared<const std::string>(std::move(body));
+  return {type, *owner, owner};
+}
+
+std::string unescape(std::string_view text) {
+  std::string plain;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const char* digits = text.data() + i + 1;
+    unsigned char byte = 0;
+    const bool escaped = text[i] == '%' && i + 2 < text.size() &&
+                         std::from_chars(digits, digits + 2, byte, 16).ptr == digits + 2;
+    plain += escaped ? static_cast<char>(byte) : text[i];
+    if (escaped) i += 2;
+  }
+  return plain;
+}
+
 std::optional<Page> findPage(std::string_view path, const std::optional<std::string>& folder) {
   if (!path.starts_with('/')) return std::nullopt;
   std::string name = unescape(path.substr(1));
-  if (!std::filesystem::path(name).has_extension()) name = "index.html";
-  std::optional<std::string> body = readPage(name, folder);
+  if (name.starts_with("display/") || !std::filesystem::path(name).has_extension()) name = "index.html";
+  if (!folder) {
+    const auto found = embeddedPages().find(name);
+    return found == embeddedPages().end() ? std::nullopt : std::optional(found->second);
+  }
+  // The folder is confined as a score's is. It may hold the data folder, whose secrets are no pages.
+  if (name.find(stateFolder("").string()) != std::string::npos) return std::nullopt;
+  std::optional<std::string> body = ScoreFiles::onDisk(*folder + "/index.html", std::nullopt).read(name).bytes;
   if (!body) return std::nullopt;
-  return Page{mimeType(name), std::move(*body)};
+  Page page = makePage(mimeType(name), std::move(*body));
+  page.tag = tagOf(page.body);
+  return page;
 }
 
 }  // namespace colla::server::net

@@ -1,6 +1,7 @@
 // The files of the web app.
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
@@ -17,11 +18,18 @@ std::span<const EmbeddedFile> embeddedFiles();
 
 struct Page {
   std::string_view type;
-  std::string body;
+  std::string_view body;
+  std::shared_ptr<const std::string> owner;  // of the body; null when that is part of the program
+  std::string tag;                           // its ETag, if it has one
+  bool immutable = false;                    // its name changes when it does
 };
 
+Page makePage(std::string_view type, std::string body);
+// Undoes a URL's percent signs.
+std::string unescape(std::string_view text);
+
 // `path` is a URL's, without its query. From `folder` if there is one, or else from the program.
-// A path without an extension is a route of the app, and gets its index.html.
+// A path without an extension, or of a display, is a route of the app, and gets its index.html.
 std::optional<Page> findPage(std::string_view path, const std::optional<std::string>& folder);
 
 }  // namespace colla::server::net

@@ -1,4 +1,5 @@
-// A WebSocket client that waits on the calling thread. Every function throws Failure.
+// A WebSocket client that waits on the calling thread. Every function throws Failure, which is
+// `forbidden` when the server wants another token.
 #pragma once
 
 #include <chrono>
@@ -7,12 +8,26 @@
 #include <string>
 #include <string_view>
 
+#include "server/support/endpoint.hpp"
+
 namespace colla::server::net {
+
+struct ServerUrl {
+  Endpoint endpoint;
+  bool secure = false;
+  std::string query;  // with its "?"
+};
+ServerUrl parseUrl(const std::string& url);
+
+struct Credentials {
+  std::string token;
+  std::string authorities;  // PEM; empty trusts the system's
+};
 
 class WebClient {
  public:
-  // `url` is the http://host:port that `serve` prints.
-  WebClient(const std::string& url, std::string_view subprotocol);
+  // `url` is the http://host:port or https://host:port that `serve` prints. A query goes on to /ws.
+  WebClient(const std::string& url, std::string_view subprotocol, const Credentials& credentials = {});
   ~WebClient();
 
   void send(std::string_view frame, bool binary);

@@ -1,35 +1,47 @@
-// HTTP and WebSocket on one port: the web app, /ws, /healthz and /metrics. It runs on the network's
-// strand, which must be stopped before this is destroyed.
+// The port: it accepts connections and looks after them as a crowd. It runs on the network's strand,
+// which must be stopped before this is destroyed.
 #pragma once
 
 #include <memory>
 #include <string>
+#include <vector>
 
-#include "server/api/session.hpp"
-#include "server/net/front.hpp"
+#include "server/net/connection.hpp"
 
 namespace colla::server::net {
 
 class WebServer {
  public:
   // Listens at once, and accepts after `start`. Throws Failure.
-  WebServer(const FrontOptions& options, const api::Context& context);
+  WebServer(const FrontOptions& options, Strand& network, Porter& porter, Notices& notices);
   ~WebServer();
 
+  // Before `start`.
+  void useTls(TlsContext context) { crowd_.tls = std::move(context); }
+  // For this machine.
   std::string url() const;
-  bool onLoopback() const;
+  // For other devices.
+  std::vector<std::string> publicUrls() const;
 
-  void chooseHub(HubChooser chooser);
-
-  // From any thread.
   void start();
+  // A few times a second.
+  void review(Seconds now);
+  void checkTokens(const access::Keeper& keeper);
   // From another thread. Sends clients what is queued and closes them, waiting a second at most.
   void close();
 
-  struct State;
-
  private:
-  std::unique_ptr<State> state_;
+  struct Listener;
+
+  std::string urlOf(const std::string& host) const;
+  void accept();
+  std::vector<std::shared_ptr<Connection>> connections() const;
+
+  std::size_t mostStrangers_;
+  Crowd crowd_;
+  std::unique_ptr<Listener> listener_;
+  Endpoint address_;
+  Timer retry_;
 };
 
 }  // namespace colla::server::net

@@ -15,12 +15,6 @@ namespace {
 constexpr int addressBits = 128;
 constexpr int mappedPrefixBits = 96;
 
-bool isHostName(const std::string& text) {
-  const auto fits = [](unsigned char c) { return std::isalnum(c) != 0 || c == '.' || c == '-' || c == '_'; };
-  return text.find_first_not_of("0123456789.") != std::string::npos &&
-         std::all_of(text.begin(), text.end(), fits);
-}
-
 }  // namespace
 
 Destinations::Destinations(const std::vector<std::string>& rules) {
@@ -62,9 +56,7 @@ void Destinations::add(const std::string& text) {
   const auto addNetwork = [&](const std::string& network) {
     const std::size_t slash = network.find('/');
     const std::string base = network.substr(0, slash);
-    // The resolver would read "10.1" as 10.0.0.1.
-    const bool whole = base.find(':') != std::string::npos || std::count(base.begin(), base.end(), '.') == 3;
-    const std::optional<Address> address = whole ? literalAddress({base, 0}) : std::nullopt;
+    const std::optional<Address> address = isAddress(base) ? literalAddress({base, 0}) : std::nullopt;
     if (!address) throw bad();
     const int prefix = address->family() == AF_INET ? mappedPrefixBits : 0;
     int bits = addressBits - prefix;

@@ -3,6 +3,8 @@
 #include <arpa/inet.h>
 #include <strings.h>
 
+#include <algorithm>
+#include <cctype>
 #include <charconv>
 
 namespace colla::server {
@@ -30,6 +32,20 @@ std::optional<Endpoint> parseEndpoint(std::string_view text, std::optional<int> 
 std::string toText(const Endpoint& endpoint) {
   const bool six = endpoint.host.find(':') != std::string::npos;
   return (six ? "[" + endpoint.host + "]" : endpoint.host) + ":" + std::to_string(endpoint.port);
+}
+
+bool isAddress(const std::string& host) {
+  in6_addr address{};
+  return inet_pton(AF_INET, host.c_str(), &address) == 1 || inet_pton(AF_INET6, host.c_str(), &address) == 1;
+}
+
+bool isListenAddress(const std::string& host) {
+  return host == "localhost" || isAddress(host.substr(0, host.find('%')));
+}
+
+bool isHostName(const std::string& host) {
+  const auto fits = [](unsigned char c) { return std::isalnum(c) != 0 || c == '.' || c == '-' || c == '_'; };
+  return host.find_first_not_of("0123456789.") != std::string::npos && std::all_of(host.begin(), host.end(), fits);
 }
 
 bool isLoopback(const std::string& host) {

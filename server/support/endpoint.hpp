@@ -22,6 +22,12 @@ std::optional<Endpoint> parseEndpoint(std::string_view text, std::optional<int> 
 std::optional<int> parsePort(std::string_view text);
 std::string toText(const Endpoint& endpoint);
 
+// Whether it is a numeric IPv4 or IPv6 address, written in full.
+bool isAddress(const std::string& host);
+// An address, which may name its interface as "fe80::1%eth0" does, or "localhost".
+bool isListenAddress(const std::string& host);
+// Whether it has the form of a name.
+bool isHostName(const std::string& host);
 // Whether a name or an address can only mean this machine. Looks nothing up.
 bool isLoopback(const std::string& host);
 

@@ -21,6 +21,7 @@ class Failure : public std::runtime_error {
     limit,
     conflict,
     locked,
+    late,
     internal
   };
 

@@ -24,7 +24,7 @@ void subscribe(Services& services, const CallPtr& call) {
       },
       [call, values, interests] {
         for (auto& value : *values) call->context().hub.seed(value.first, std::move(value.second));
-        call->session->subscribe(interests);
+        call->session->subscribe(interests, call->request.subscribe().keep_score());
       });
 }
 

@@ -1,0 +1,20 @@
+// A file of flags, one "name = value" a line.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace colla::server {
+
+struct Setting {
+  std::string name;
+  std::string value;
+  std::string place;  // "colla.conf:3"
+};
+
+// A name alone has the value "true". A value may be in quotes, and "#" at the start or after a space
+// begins a comment. Throws Failure, naming the line.
+std::vector<Setting> parseConfig(const std::string& fileName, std::string_view text);
+
+}  // namespace colla::server
