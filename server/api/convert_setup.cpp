@@ -1,6 +1,5 @@
 // Commands, scores, diagnostics, inputs and devices.
 #include "colla/v1/api.pb.h"
-#include "engine/import/import.hpp"
 #include "server/api/convert.hpp"
 #include "server/api/convert_import.hpp"
 #include "server/support/failure.hpp"
@@ -130,10 +129,10 @@ void fill(v1::PartChoice& out, const engine::ImportOptions& options) {
   out.set_quantize(options.quantize);
 }
 
-void fill(v1::Parts& out, const std::string& name, std::string_view bytes) {
-  const engine::PartList list = engine::listParts(name, bytes);
+void fill(v1::Parts& out, const engine::PartList& list) {
   if (!list.diagnostics.empty())
-    throw Failure(Failure::Kind::invalidScore, name + ": " + list.diagnostics[0].text);
+    throw Failure(Failure::Kind::invalidScore,
+                  list.diagnostics[0].place.file + ": " + list.diagnostics[0].text);
   out.set_title(list.title);
   for (const engine::PartList::Part& part : list.parts) {
     v1::Parts::Part& body = *out.add_parts();

@@ -75,7 +75,8 @@ void analyzeScore(Services& services, const CallPtr& call) {
 void listParts(Services& services, const CallPtr& call) {
   on(services.chores.loader(), call, [call, &services] {
     const SharedFiles files = toFiles(services, call->request.list_parts());
-    fill(*call->response().mutable_parts(), files->main(), files->source(files->main()).bytes.value_or(""));
+    fill(*call->response().mutable_parts(),
+         engine::listParts(files->main(), files->source(files->main()).bytes.value_or("")));
   });
 }
 
