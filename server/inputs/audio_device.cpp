@@ -23,8 +23,8 @@ constexpr Seconds longestSilence{3};
 constexpr Seconds longestStart{15};
 // After this many failed reads in a row, the device has gone. An overrun fails only one.
 constexpr int failedReadsOfAGoneDevice = 20;
-// Between two reports of lost audio.
-constexpr Seconds overrunReportPeriod{5};
+// Of the driver's thread, where real-time priority is allowed.
+constexpr int driverPriority = 60;
 
 // RtAudio only warns when a read fails. It does so on the driver's thread, and then runs the callback
 // at once on the old samples, for ever if the device has gone.
@@ -74,16 +74,28 @@ void appendDevices(std::vector<AudioDevice>& devices, RtAudio::Api api) {
   }
 }
 
+// A device's number holds for one RtAudio object, and only until another device comes or goes.
+unsigned idOf(RtAudio& audio, const AudioDevice& device) {
+  std::vector<unsigned> ids = deviceIds(audio);
+  std::stable_partition(ids.begin(), ids.end(), [&device](unsigned id) { return id == device.id; });
+  for (const unsigned id : ids) {
+    const RtAudio::DeviceInfo info = audio.getDeviceInfo(id);
+    if (info.name == device.name && info.inputChannels > 0) return id;
+  }
+  throw std::runtime_error("it has just gone");
+}
+
 class DeviceSource : public Source {
  public:
   // `channel` counts from 0.
   DeviceSource(const AudioDevice& device, unsigned channel)
       : name_(device.name),
-        rate_(device.sampleRate),
         ring_(device.sampleRate * ringSeconds),
         audio_(RtAudio::getCompiledApiByName(device.api)) {
     RtAudio::StreamParameters input;
-    input.deviceId = device.id;
+    audio_.showWarnings(false);
+    input.deviceId = idOf(audio_, device);
+    audio_.showWarnings(true);
     // PulseAudio takes no offset, and mixes down when it is asked for fewer channels than it has.
     if (audio_.getCurrentApi() == RtAudio::LINUX_PULSE) {
       stride_ = std::max(channel + 1, std::min(device.channels, 2U));
@@ -94,7 +106,11 @@ class DeviceSource : public Source {
     input.nChannels = stride_;
     RtAudio::StreamOptions options;
     options.streamName = "colla";
+    options.flags = RTAUDIO_SCHEDULE_REALTIME;
+    options.priority = driverPriority;
     startCapture(audio_, input, device.sampleRate, &capture, this, options);
+    // ALSA takes the nearest rate that the device has.
+    rate_ = audio_.getStreamSampleRate();
   }
 
   ~DeviceSource() override {
@@ -113,10 +129,7 @@ class DeviceSource : public Source {
     const Seconds start = now - lost - Seconds(samples.size() / rate_);
     if (!samples.empty()) ear.audio(start, std::move(samples), rate_);
     if (lost > Seconds::zero()) ear.gap(lost);
-    if (now >= nextOverrunReport_ && overrun_.exchange(false)) {
-      nextOverrunReport_ = now + overrunReportPeriod;
-      ear.warn("some audio from \"" + name_ + "\" was lost, because the machine did not keep up");
-    }
+    if (overrun_.exchange(false)) ear.overran();
   }
 
  private:
@@ -142,7 +155,7 @@ class DeviceSource : public Source {
   }
 
   std::string name_;
-  double rate_;
+  double rate_ = 0;
   unsigned stride_ = 1;
   unsigned offset_ = 0;
   boost::lockfree::spsc_queue<float> ring_;
@@ -151,7 +164,6 @@ class DeviceSource : public Source {
   std::atomic<bool> gone_ = false;
   int failedReads_ = 0;              // on the driver's thread
   std::optional<Seconds> deadline_;  // for the next audio
-  Seconds nextOverrunReport_{};
   RtAudio audio_;
 };
 

@@ -51,6 +51,13 @@ std::size_t chooseByName(const std::vector<std::string>& names, const std::strin
                     (names.empty() ? "this machine has none" : "there is " + quoted(names)));
 }
 
+std::string withoutAlsaNumbers(const std::string& port) {
+  const std::size_t space = port.find_last_not_of("0123456789:");
+  const bool numbered = space != std::string::npos && space > 0 && port[space] == ' ' &&
+                        port.find(':', space) != std::string::npos;
+  return numbered ? port.substr(0, space) : port;
+}
+
 void silenceDrivers() {
   static std::once_flag once;
   std::call_once(once, [] {

@@ -35,6 +35,9 @@ std::vector<MidiPort> listMidiPorts();
 std::size_t chooseByName(const std::vector<std::string>& names, const std::string& wanted,
                          const std::string& what);
 
+// "Keys:Keys MIDI 1" for "Keys:Keys MIDI 1 24:0". ALSA may number a port anew each time it is plugged in.
+std::string withoutAlsaNumbers(const std::string& port);
+
 // Stops ALSA and JACK from printing a line for each thing that they probe and do not find.
 void silenceDrivers();
 

@@ -15,9 +15,12 @@ namespace {
 // Messages between two polls: several seconds of a saturated MIDI cable.
 constexpr std::size_t ringMessages = 4096;
 
+void ignoreError(RtMidiError::Type /*type*/, const std::string& /*text*/, void* /*user*/) {}
+
 class MidiPortSource : public Source {
  public:
-  explicit MidiPortSource(const MidiPort& port) : midi_(RtMidi::getCompiledApiByName(port.api), "colla") {
+  explicit MidiPortSource(const MidiPort& port)
+      : port_(port), midi_(RtMidi::getCompiledApiByName(port.api), "colla") {
     midi_.setCallback(&receive, this);
     midi_.openPort(port.id, "in");
   }
@@ -26,6 +29,18 @@ class MidiPortSource : public Source {
 
   void poll(Seconds /*now*/, Ear& ear) override {
     ring_.consume_all([&ear](const Arrival& arrival) { ear.midi(arrival.time, arrival.message); });
+  }
+
+  // One client lasts for all the checks, since each new one makes JACK reorder its graph.
+  std::function<bool()> presenceCheck() const override {
+    const auto lister = std::make_shared<RtMidiIn>(RtMidi::getCompiledApiByName(port_.api), "colla-ports");
+    lister->setErrorCallback(ignoreError);
+    return [lister, name = port_.name] {
+      for (unsigned id = 0, count = lister->getPortCount(); id < count; ++id) {
+        if (lister->getPortName(id) == name) return true;
+      }
+      return false;
+    };
   }
 
  private:
@@ -42,6 +57,7 @@ class MidiPortSource : public Source {
     static_cast<MidiPortSource*>(user)->ring_.push(arrival);
   }
 
+  MidiPort port_;
   boost::lockfree::spsc_queue<Arrival> ring_{ringMessages};
   RtMidiIn midi_;  // after the ring, so that its thread ends first
 };
@@ -56,7 +72,7 @@ std::vector<MidiPort> listMidiPorts() {
   for (const RtMidi::Api api : apis) {
     try {
       RtMidiIn midi(api, "colla");
-      midi.setErrorCallback([](RtMidiError::Type, const std::string&, void*) {});
+      midi.setErrorCallback(ignoreError);
       for (unsigned id = 0, count = midi.getPortCount(); id < count; ++id) {
         ports.push_back({midi.getPortName(id), RtMidi::getApiName(api), id});
       }
@@ -75,7 +91,9 @@ std::unique_ptr<Source> openMidiPort(InputSpec& spec) {
   std::vector<std::string> names;
   names.reserve(ports.size());
   for (const MidiPort& port : ports) names.push_back(port.name);
-  const MidiPort& port = ports[chooseByName(names, spec.name, "MIDI port")];
+  const bool listed = std::find(names.begin(), names.end(), spec.name) != names.end();
+  const MidiPort& port =
+      ports[chooseByName(names, listed ? spec.name : withoutAlsaNumbers(spec.name), "MIDI port")];
   spec.name = port.name;
   try {
     return std::make_unique<MidiPortSource>(port);

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <string>
 #include <vector>
@@ -26,6 +27,8 @@ class Ear {
   // `note` is a MIDI number, or 0 for silence; `amplitude` is from 0 to 1.
   virtual void pitch(Seconds time, double note, double amplitude) = 0;
   virtual void warn(const std::string& text) = 0;
+  // The driver or the ring dropped audio, because the machine did not keep up.
+  virtual void overran() = 0;
   // The device has gone. The source is not polled again; it is closed, and opened anew once it can be.
   virtual void vanished(const std::string& text) = 0;
   // A file or the player has come to its end.
@@ -49,6 +52,9 @@ class Source {
   virtual void poll(Seconds now, Ear& ear) = 0;
   // When the source is taken into use, and at each change.
   virtual void onRun(const RunState& /*run*/) {}
+  // For a device that would go without a sign: asks its driver whether it is still there. The result is
+  // called where drivers may block, and may outlive the source.
+  virtual std::function<bool()> presenceCheck() const { return {}; }
 };
 
 // These may block on a driver or a disk, and throw Failure. Those of devices complete `spec.name`.

@@ -1,10 +1,13 @@
 #include "server/services/capture_service.hpp"
 
+#include <cmath>
 #include <cstring>
 #include <utility>
 
+#include "server/journal/journal.hpp"
 #include "server/services/services.hpp"
 #include "server/support/failure.hpp"
+#include "server/support/metrics.hpp"
 
 namespace colla::server {
 
@@ -17,6 +20,21 @@ using follower::Follower;
 constexpr Seconds reopenPeriod{1};
 // Audio that may wait for the follower: 30 s at 48 kHz, which a stream may bring at once.
 constexpr std::size_t mostUnheardSamples = 1'500'000;
+// Between two reports of the same trouble with the audio.
+constexpr Seconds reportPeriod{5};
+constexpr const char* alarmKey = "input";
+
+metrics::Number overruns("input_overruns_total", "Times that the audio input dropped samples.");
+metrics::Number badSamples("input_bad_samples_total",
+                           "Samples that were NaN or infinite, and were heard as silence.");
+metrics::Number waitingSamples("input_waiting_samples", "Samples on their way to the listener.");
+
+bool isTimeToReport(Seconds& next) {
+  const Seconds now = serverTime();
+  if (now < next) return false;
+  next = now + reportPeriod;
+  return true;
+}
 
 }  // namespace
 
@@ -24,6 +42,7 @@ void CaptureService::stop() {
   drivers_.stop();
   strand_.stop();
   input_ = {};
+  present_ = {};
 }
 
 void CaptureService::select(InputSpec spec, Locator locate, Selected selected) {
@@ -33,6 +52,7 @@ void CaptureService::select(InputSpec spec, Locator locate, Selected selected) {
     } catch (const std::exception&) {
       return selected(0, std::current_exception());
     }
+    services_.engine.alarm({alarmKey, ""});
     services_.engine.announce(installed_, [selected, ticket = ticket_] { selected(ticket, nullptr); });
   });
 }
@@ -41,7 +61,9 @@ void CaptureService::abandon(Ticket ticket) {
   drivers_.post([this, ticket] {
     if (ticket != ticket_) return;
     install({});
-    warn("the client that was sending the audio has gone; there is no input now");
+    const std::string text = "the client that was sending the audio has gone; there is no input now";
+    warn(text);
+    services_.engine.alarm({alarmKey, text});
     services_.engine.announce(installed_, {});
   });
 }
@@ -92,6 +114,7 @@ CaptureService::Input CaptureService::openInPlaceOfCurrent(const InputSpec& spec
 }
 
 void CaptureService::install(Input input) {
+  present_ = input.source ? input.source->presenceCheck() : nullptr;
   installed_ = input.spec;
   input.ticket = ++ticket_;
   // The old input comes back in `input`, and is closed on this strand.
@@ -103,6 +126,23 @@ void CaptureService::install(Input input) {
     input_.source->onRun(run_);
     poll();
   });
+  checkPresence();
+}
+
+void CaptureService::checkPresence() {
+  if (!present_) return;
+  retry_.at(serverTime() + reopenPeriod / 2, [this] {
+    if (present_ && !present_()) return lose(ticket_, "the input \"" + installed_.name + "\" has gone");
+    checkPresence();
+  });
+}
+
+void CaptureService::lose(Ticket ticket, const std::string& text) {
+  if (ticket != ticket_) return;
+  const std::string notice = text + "; it will be used again when it is back";
+  services_.engine.report(engine::record::Error{"", notice});
+  services_.engine.alarm({alarmKey, notice});
+  reopen(ticket);
 }
 
 void CaptureService::reopen(Ticket ticket) {
@@ -110,8 +150,9 @@ void CaptureService::reopen(Ticket ticket) {
   install({.spec = installed_});
   try {
     install(open(installed_, {}));
+    services_.engine.alarm({alarmKey, ""});
     services_.engine.report(engine::record::Info{"the input is back: " + toText(installed_)});
-  } catch (const Failure&) {
+  } catch (const std::exception&) {
     retry_.at(serverTime() + reopenPeriod, [this, current = ticket_] { reopen(current); });
   }
 }
@@ -151,13 +192,27 @@ void CaptureService::audio(Seconds start, std::vector<float> samples, double rat
     return;
   }
   overwhelmed_ = false;
-  unheardSamples_ += samples.size();
+  silenceBadSamples(samples);
+  services_.engine.journal().hear(start, samples, rate);
+  waitingSamples.set(static_cast<std::int64_t>(unheardSamples_ += samples.size()));
   if (std::exchange(audioBroken_, false) && audioEnd_) gap(std::max(start - *audioEnd_, Seconds::zero()));
   audioEnd_ = start + Seconds(samples.size() / rate);
   services_.follower.listen([this, start, samples = std::move(samples), rate](Follower& follower) {
-    unheardSamples_ -= samples.size();
+    waitingSamples.set(static_cast<std::int64_t>(unheardSamples_ -= samples.size()));
     return follower.hearAudio(start, samples, rate);
   });
+}
+
+void CaptureService::silenceBadSamples(std::vector<float>& samples) {
+  std::int64_t count = 0;
+  for (float& sample : samples) {
+    if (std::isfinite(sample)) continue;
+    sample = 0;
+    ++count;
+  }
+  badSamples.add(count);
+  if (count > 0 && isTimeToReport(nextBadSampleReport_))
+    warn("the input's audio holds NaN or infinite samples, which are heard as silence");
 }
 
 void CaptureService::gap(Seconds length) {
@@ -179,20 +234,23 @@ void CaptureService::warn(const std::string& text) {
   services_.engine.report(engine::record::Warning{"", text});
 }
 
+void CaptureService::overran() {
+  overruns.add();
+  if (isTimeToReport(nextOverrunReport_))
+    warn("some audio from \"" + input_.spec.name + "\" was lost, because the machine did not keep up");
+}
+
 void CaptureService::vanished(const std::string& text) {
   timer_.cancel();
-  services_.engine.report(engine::record::Error{"", text + "; it will be used again when it is back"});
-  drivers_.post([this, ticket = input_.ticket] { reopen(ticket); });
+  drivers_.post([this, ticket = input_.ticket, text] { lose(ticket, text); });
 }
 
 void CaptureService::finished() {
   if (!input_.spec.loop)
     return services_.engine.report(engine::record::Info{"the input has come to its end"});
-  services_.engine.post([](engine::Engine& engine, Seconds now) {
-    if (engine.status().transport != engine::Transport::following) return;
-    engine.command(now, "stop");
-    engine.command(now, "start");
-  });
+  if (run_.transport != engine::Transport::following) return;
+  services_.engine.command("stop", {}, "looped input");
+  services_.engine.command("start", {}, "looped input");
 }
 
 }  // namespace colla::server

@@ -26,7 +26,7 @@ class CaptureService : private Ear {
   // Called on any thread, once the change is in the stream, or with why there is none.
   using Selected = std::function<void(Ticket, std::exception_ptr)>;
 
-  explicit CaptureService(Services& services) : services_(services) {}
+  explicit CaptureService(Services& services) : services_(services) { strand_.hasten(); }
   void stop();
 
   // When the input cannot be opened, the one before it goes on.
@@ -55,15 +55,19 @@ class CaptureService : private Ear {
   Input open(InputSpec spec, const Locator& locate);
   Input openInPlaceOfCurrent(const InputSpec& spec, const Locator& locate);
   void install(Input input);
+  void checkPresence();
+  void lose(Ticket ticket, const std::string& text);
   void reopen(Ticket ticket);
 
   void poll();
+  void silenceBadSamples(std::vector<float>& samples);
 
   void audio(Seconds start, std::vector<float> samples, double rate) override;
   void gap(Seconds length) override;
   void midi(Seconds time, MidiMessage message) override;
   void pitch(Seconds time, double note, double amplitude) override;
   void warn(const std::string& text) override;
+  void overran() override;
   void vanished(const std::string& text) override;
   void finished() override;
 
@@ -74,6 +78,7 @@ class CaptureService : private Ear {
   InputSpec installed_;
   Ticket ticket_ = 0;
   Timer retry_{drivers_};
+  std::function<bool()> present_;
   // On the capture strand.
   Timer timer_{strand_};
   Input input_;
@@ -81,6 +86,8 @@ class CaptureService : private Ear {
   std::optional<Seconds> audioEnd_;
   bool audioBroken_ = false;  // the next audio does not join up with the last
   bool overwhelmed_ = false;
+  Seconds nextOverrunReport_{};
+  Seconds nextBadSampleReport_{};
   std::atomic<std::size_t> unheardSamples_ = 0;  // posted to the follower
 };
 

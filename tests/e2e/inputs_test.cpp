@@ -32,6 +32,25 @@ class Inputs : public EndToEnd {
     return pulse;
   }
 
+  // A sound server with no hardware, whose one device is "system".
+  Process& startJack() {
+    const std::string name = "colla-test-" + std::to_string(getpid());
+    Process& jack = launch(
+        {"jackd", "--no-realtime", "--nozombies", "--timeout", "10000", "--name", name, "-d", "dummy"});
+    waitUntil("JACK",
+              [&] { return !jack.running() || colla({"devices"}).out.find("(jack") != std::string::npos; });
+    if (!jack.running()) throw std::runtime_error("this test needs jackd");
+    setenv("JACK_DEFAULT_SERVER", name.c_str(), 1);
+    return jack;
+  }
+
+  static std::string nextAlarm(Client& client) {
+    for (;;) {
+      const v1::Status status = client.update(v1::TOPIC_STATUS).status();
+      if (!status.alarms().empty()) return status.alarms(0).text();
+    }
+  }
+
   void playToStage() {
     std::vector<int> notes{0, 0, 0, 0};
     notes.insert(notes.end(), tune.begin(), tune.end());
@@ -75,27 +94,40 @@ TEST_F(Inputs, ADeviceVanishesAndReturns) {
   while (client.problem().find("has stopped delivering audio") == std::string::npos) continue;
   client.evaluate("alive");
   EXPECT_EQ(client.cues(1), Words{"alive []"});
+  EXPECT_HAS(ctl({"status"}).out, "has stopped delivering audio");
 
   startPulse();
   while (!client.update(v1::TOPIC_TRACE).record().info().text().starts_with("the input is back")) continue;
+  EXPECT_EQ(client.must(R"({"getStatus":{}})").status().alarms_size(), 0);
   playToStage();
   EXPECT_EQ(client.cues(8), tuneCues());
   EXPECT_EQ(server->stop(SIGTERM), 0);
 }
 
-TEST_F(Inputs, KeysOnAMidiPort) {
-  const std::string name = "colla-test-" + std::to_string(getpid());
-  Process& jack =
-      launch({"jackd", "--no-realtime", "--nozombies", "--timeout", "10000", "--name", name, "-d", "dummy"});
-  waitUntil("JACK",
-            [&] { return !jack.running() || colla({"devices"}).out.find("(jack") != std::string::npos; });
-  ASSERT_TRUE(jack.running()) << "this test needs jackd";
-  setenv("JACK_DEFAULT_SERVER", name.c_str(), 1);
+TEST_F(Inputs, AnOverrunIsToldAndThePieceGoesOn) {
+  startJack();
+  Client& client = follow({"--input", "device:system"}, R"("messages","trace")");
+  kill(server->id(), SIGSTOP);
+  std::this_thread::sleep_for(std::chrono::milliseconds(300));
+  kill(server->id(), SIGCONT);
+  while (client.problem().find("did not keep up") == std::string::npos) continue;
+  EXPECT_EQ(fetch("/metrics").find("colla_input_overruns_total 0"), std::string::npos);
+  client.transport("nextEvent");
+  EXPECT_EQ(client.cues(1).at(0), tuneCues()[0]);
+}
+
+TEST_F(Inputs, KeysOnAMidiPortThatVanishesAndReturns) {
+  startJack();
   RtMidiOut keyboard(RtMidi::UNIX_JACK, "keyboard");
   keyboard.openVirtualPort("keys");
 
   Client& client = follow({"--input", "midi:keyboard"});
   EXPECT_HAS(ctl({"devices"}).out, "keyboard:keys");
+  Client& watcher = connect(R"("status")");
+  keyboard.closePort();
+  EXPECT_HAS(nextAlarm(watcher), "\"keyboard:keys\" has gone");
+  keyboard.openVirtualPort("keys");
+  while (!watcher.update(v1::TOPIC_STATUS).status().alarms().empty()) continue;
   expectCuePerNote(client, [&](int note, bool down) {
     const std::vector<unsigned char> message{0x90, static_cast<unsigned char>(note),
                                              static_cast<unsigned char>(down ? 90 : 0)};
@@ -147,7 +179,7 @@ TEST_F(Inputs, PitchesThroughOsc) {
   });
 }
 
-TEST_F(Inputs, AudioStreamedInBurstsWithChunksMissing) {
+TEST_F(Inputs, AudioStreamedInBurstsWithChunksMissingOrNaN) {
   Client& watcher = follow({}, R"("messages","trace")");
   {
     Client microphone(url, true);
@@ -162,11 +194,13 @@ TEST_F(Inputs, AudioStreamedInBurstsWithChunksMissing) {
       request.mutable_audio()->set_sequence(i);
       request.mutable_audio()->mutable_samples()->Add(samples.begin() + i * chunk,
                                                       samples.begin() + (i + 1) * chunk);
+      if (i % 37 == 30) std::fill_n(request.mutable_audio()->mutable_samples()->begin(), chunk / 2, NAN);
       microphone.socket.send(request.SerializeAsString(), true);
     }
     EXPECT_EQ(watcher.cues(8), tuneCues());
   }
-  EXPECT_HAS(watcher.problem(), "has gone");
+  while (watcher.problem().find("has gone") == std::string::npos) continue;
+  EXPECT_HAS(server->err(), "holds NaN");
 }
 
 }  // namespace

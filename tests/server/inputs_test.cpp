@@ -25,6 +25,7 @@ struct Notebook : Ear {
   }
   void pitch(Seconds, double, double) override {}
   void warn(const std::string& text) override { warnings += text; }
+  void overran() override { warnings += "overrun"; }
   void vanished(const std::string& text) override { warnings += text; }
   void finished() override { ++ends; }
 
