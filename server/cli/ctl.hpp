@@ -39,6 +39,7 @@ inline void addCtl(CommandLine& line) {
   verb("start", "Follow the musician from the top");
   verb("play", "Play from the top as written, without listening");
   verb("stop", "End the run");
+  verb("silence", "End the run and cut every sound");
   verb("pause", "Hold the run");
   verb("resume", "Go on after a pause");
   verb("nextevent", "Step to the next event");
@@ -77,6 +78,15 @@ inline void addCtl(CommandLine& line) {
   addInput(line, *verb("input", "Choose what the server listens to"), "INPUT", options.input)
       ->required()
       ->type_name("");
+  verb("lock", "Set the concert lock, which refuses loading, editing and routing");
+  verb("unlock", "Lift the concert lock");
+  verb("pieces", "List the server's library")->add_flag("--json", options.json, "Print JSON");
+  verb("open", "Load a piece from the server's library")
+      ->add_option("PIECE", options.subject, "Its name; with none, the loaded score is read again")
+      ->type_name("");
+  verb("recover", "Go on from where a crash cut the last run off")
+      ->add_flag("--decline", options.decline, "Withdraw the offer instead");
+  verb("outputs", "Print the routing and the outputs' state, as JSON");
   verb("devices", "List the server's audio devices and MIDI ports")
       ->add_flag("--json", options.json, "Print JSON");
   verb("status", "Print the transport, score, position and input")

@@ -50,6 +50,9 @@ struct ServeOptions : ServerOptions {
   std::optional<std::string> score;
   engine::ImportOptions import;
   InputSpec input;
+  bool inputGiven = false;
+  std::optional<bool> lock;
+  std::optional<bool> autoReload;
   bool start = false;
   bool play = false;
   bool writtenJumpsOnly = false;
@@ -66,6 +69,7 @@ struct CtlOptions {
   InputSpec input;
   bool json = false;
   bool all = false;
+  bool decline = false;
 };
 
 int runCheck(const CheckOptions& options);

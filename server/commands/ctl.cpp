@@ -95,6 +95,18 @@ std::optional<v1::Request> makeRequest(const CtlOptions& options) {
     fillControl(*request.mutable_control_scenario(), options);
   } else if (verb == "input") {
     api::fill(*request.mutable_select_input(), withRecording(options.input));
+  } else if (verb == "silence") {
+    request.mutable_silence();
+  } else if (verb == "lock" || verb == "unlock") {
+    request.mutable_set_desk()->set_locked(verb == "lock");
+  } else if (verb == "pieces") {
+    request.mutable_list_pieces();
+  } else if (verb == "open") {
+    request.mutable_load_piece()->set_name(subject);
+  } else if (verb == "recover") {
+    request.mutable_resume_performance()->set_decline(options.decline);
+  } else if (verb == "outputs") {
+    request.mutable_get_outputs();
   } else if (verb == "devices") {
     request.mutable_list_devices();
   } else {
@@ -137,6 +149,15 @@ void printScenarios(const v1::Scenarios& scenarios, bool json) {
   printOut(text);
 }
 
+void printLibrary(const v1::Library& library, bool json) {
+  if (json) return printOut(api::toJson(library) + "\n");
+  std::string text = library.pieces().empty() ? "The library is empty.\n" : "";
+  for (const v1::Library::Entry& piece : library.pieces()) {
+    text += fmt::format("{}  ({})\n", piece.name(), piece.problem().empty() ? piece.main() : piece.problem());
+  }
+  printOut(text);
+}
+
 // "HEARING_NO_SIGNAL" after "HEARING_" is "no signal".
 std::string inWords(const std::string& name, std::string_view prefix) {
   std::string words = name.substr(std::min(prefix.size(), name.size()));
@@ -164,6 +185,7 @@ void printStatus(Remote& remote, bool json) {
                   position.has_event() ? fmt::format(", event {}", position.event()) : "", position.tempo(),
                   toText(api::toInputSpec(status.input())),
                   inWords(v1::Hearing_Name(status.hearing()), "HEARING_"), status.clients()));
+  for (const v1::Alarm& alarm : status.alarms()) printOut("ALARM      " + alarm.text() + "\n");
 }
 
 void watch(Remote& remote, const CtlOptions& options) {
@@ -198,6 +220,8 @@ int runCtl(const CtlOptions& options) {
   if (response.has_variable()) printOut(api::toJson(response.variable().value()) + "\n");
   if (response.has_devices()) printDevices(response.devices(), options.json);
   if (response.has_scenarios()) printScenarios(response.scenarios(), options.json);
+  if (response.has_library()) printLibrary(response.library(), options.json);
+  if (response.has_outputs()) printOut(api::toJson(response.outputs()) + "\n");
   if (response.has_analysis())
     printOut(options.json ? api::toJson(response.analysis()) + "\n" : response.analysis().text());
   return response.has_error() ? 1 : 0;

@@ -1,0 +1,1 @@
+colla_tests(desk_tests colla_server)
