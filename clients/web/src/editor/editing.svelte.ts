@@ -14,6 +14,7 @@ export class Editing {
   /** A place for the editor to go to. */
   goal: Place | undefined = $state.raw();
   #documents: ScoreDocument[] = $state.raw([]);
+  #marked: { score: unknown; name: string | undefined } | undefined;
   readonly #client: Client;
 
   readonly documents: ScoreDocument[] = $derived(this.#documents.filter(({ piece }) => piece === this.name));
@@ -28,7 +29,7 @@ export class Editing {
 
   constructor(client: Client) {
     this.#client = client;
-    // An older draft of the same file, from another tab, stays stored and comes up after this one is dealt with.
+    // An older draft of the same file, from another tab, stays stored and comes up at a later load of the page.
     for (const { draft, slot } of storedDrafts()) {
       if (!this.#find(draft.piece, draft.file))
         this.#documents = [...this.#documents, new ScoreDocument(draft, slot)];
@@ -63,10 +64,16 @@ export class Editing {
     }
   }
 
-  /** Notes that the open piece's saved files are what the engine runs, and no others are. */
-  markLoaded(): void {
+  /**
+   * Notes that the engine runs the open piece as `score`. Only the first call with `unchanged` files counts
+   * for each score, since a later save does not change what runs.
+   */
+  markLoaded(score: unknown, unchanged: boolean): void {
+    const marked = this.#marked;
+    if (marked && marked.score === score && marked.name === this.name) return;
+    this.#marked = unchanged ? { score, name: this.name } : undefined;
     for (const document of this.#documents)
-      document.loadedText = document.piece === this.name ? document.saved?.text : undefined;
+      document.loadedText = unchanged && document.piece === this.name ? document.saved?.text : undefined;
   }
 
   /** After a conflict it rejects, and the document has the other editor's text beside its own. */

@@ -22,7 +22,7 @@
   async function refresh(): Promise<void> {
     if (!session.online || !allowed) return;
     await editing.refresh();
-    if (editing.name === loaded && !session.desk?.changedOnDisk) editing.markLoaded();
+    if (editing.piece && editing.name === loaded) editing.markLoaded(session.timeline, !changedOnDisk);
   }
 
   $effect(() => {
