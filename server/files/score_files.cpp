@@ -1,6 +1,8 @@
 #include "server/files/score_files.hpp"
 
 #include <fcntl.h>
+#include <strings.h>
+#include <sys/stat.h>
 
 #include <algorithm>
 
@@ -29,6 +31,37 @@ std::string normalName(const fs::path& name) { return name.lexically_normal().st
 bool holds(const fs::path& folder, const fs::path& path) {
   return !folder.empty() &&
          std::mismatch(folder.begin(), folder.end(), path.begin(), path.end()).first == folder.end();
+}
+
+// Any server's, and on a disk that ignores letter case too.
+bool isInStateFolder(const fs::path& real) {
+  const fs::path name = stateFolder({});
+  return std::any_of(real.begin(), real.end(),
+                     [&name](const fs::path& part) { return strcasecmp(part.c_str(), name.c_str()) == 0; });
+}
+
+// A real path has no links, so one that is met here dangles, or was put in since the path was checked.
+Descriptor openWithoutLinks(const fs::path& real, int flags) {
+  Descriptor folder(::open("/", O_PATH | O_CLOEXEC));
+  for (const fs::path& part : real.parent_path().relative_path()) {
+    if (folder && (flags & O_CREAT) != 0) ::mkdirat(folder.get(), part.c_str(), 0777);
+    if (folder)
+      folder =
+          Descriptor(::openat(folder.get(), part.c_str(), O_PATH | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC));
+  }
+  if (!folder) return folder;
+  return Descriptor(::openat(folder.get(), real.filename().c_str(), flags | O_NOFOLLOW | O_CLOEXEC, 0666));
+}
+
+engine::FileContent readReal(const fs::path& real) {
+  const Descriptor file = openWithoutLinks(real, O_PATH);
+  struct stat status {};
+  if (!file && errno != ENOENT) return {std::nullopt, systemProblem()};
+  if (!file || ::fstat(file.get(), &status) != 0 || S_ISLNK(status.st_mode))
+    return {std::nullopt, "no such file"};
+  // This name leads to the file that was found, whatever becomes of its path. A bare chroot lacks it.
+  const std::string found = "/proc/self/fd/" + std::to_string(file.get());
+  return readRegularFile(::access(found.c_str(), F_OK) == 0 ? fs::path(found) : real);
 }
 
 }  // namespace
@@ -126,7 +159,7 @@ engine::Loaded ScoreFiles::loadOther(const std::string& path) const {
 engine::FileContent ScoreFiles::read(const std::string& path) const {
   if (upload_ && upload_->contains(besideScore(path))) return readUploaded(besideScore(path));
   try {
-    return readRegularFile(locate(path));
+    return readReal(locate(path));
   } catch (const Failure& failure) {
     return {std::nullopt, failure.what()};
   }
@@ -150,12 +183,11 @@ void ScoreFiles::write(const engine::record::FileWrite& request) const {
   const std::string prefix = "cannot write \"" + request.path + "\": ";
   const std::optional<fs::path> real = confine(folders_.front() / request.path);
   if (!real) throw Failure(Failure::Kind::forbidden, prefix + outside());
-  std::error_code ignored;  // open() gives the better reason
-  fs::create_directories(real->parent_path(), ignored);
-  // A link that is still in the path dangles, and could make a file anywhere.
-  const int flags = O_WRONLY | O_CREAT | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK;
-  const Descriptor file(::open(real->c_str(), flags | (request.truncate ? O_TRUNC : O_APPEND), 0666));
+  const Descriptor file =
+      openWithoutLinks(*real, O_WRONLY | O_CREAT | O_NONBLOCK | (request.truncate ? O_TRUNC : O_APPEND));
   if (!file && errno == ELOOP) throw Failure(Failure::Kind::forbidden, prefix + "it is a link to nothing");
+  if (struct stat status{}; file && (::fstat(file.get(), &status) != 0 || !S_ISREG(status.st_mode)))
+    throw Failure(Failure::Kind::forbidden, prefix + "not a regular file");
   if (!file || !writeAll(file.get(), request.text)) {
     throw Failure(Failure::Kind::unavailable, prefix + systemProblem());
   }
@@ -170,7 +202,7 @@ const fs::path& ScoreFiles::workFolder() const {
 std::optional<fs::path> ScoreFiles::confine(const fs::path& path) const {
   if (path.native().find('\0') != std::string::npos) return std::nullopt;
   fs::path real = realPath(path);
-  if (holds(state_, real)) return std::nullopt;
+  if (holds(state_, real) || isInStateFolder(real)) return std::nullopt;
   for (const fs::path& folder : folders_) {
     if (holds(folder, real)) return real;
   }
@@ -195,7 +227,7 @@ engine::FileContent ScoreFiles::readUploaded(const std::string& name) const {
 
 engine::FileContent ScoreFiles::readConfined(const std::string& path) const {
   const std::optional<fs::path> real = confine(path);
-  return real ? readRegularFile(*real) : engine::FileContent{std::nullopt, outside()};
+  return real ? readReal(*real) : engine::FileContent{std::nullopt, outside()};
 }
 
 std::vector<engine::record::Error> loadErrors(const engine::record::LoadScore& request,

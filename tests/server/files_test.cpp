@@ -1,3 +1,4 @@
+#include <fcntl.h>
 #include <gtest/gtest.h>
 #include <sys/stat.h>
 
@@ -5,6 +6,7 @@
 #include "server/files/score_files.hpp"
 #include "server/net/gate.hpp"
 #include "server/net/site.hpp"
+#include "server/support/descriptor.hpp"
 #include "server/support/endpoint.hpp"
 #include "tests/server/scratch.hpp"
 
@@ -37,6 +39,20 @@ TEST_F(Confinement, ReadsBesideTheScoreAndThenInTheDataFolder) {
   EXPECT_EQ(files.read("kept.txt").bytes, "kept");
   EXPECT_EQ(files.read(disk.path("data/kept.txt")).bytes, "kept");
   EXPECT_EQ(files.read("none.txt").problem, "no such file");
+}
+
+TEST_F(Confinement, BarsEveryStateFolderInAnyLetterCase) {
+  for (const char* path : {"other-data/colla-state/tokens.json", "COLLA-STATE/tokens.json"}) {
+    disk.write(std::string("piece/") + path, "secret");
+    EXPECT_HAS(files.read(path).problem, "outside");
+    EXPECT_HAS(writeProblem(path), "outside");
+  }
+}
+
+TEST_F(Confinement, WritesOnlyRegularFiles) {
+  ASSERT_EQ(mkfifo(disk.path("piece/pipe").c_str(), 0600), 0);
+  const Descriptor reader(::open(disk.path("piece/pipe").c_str(), O_RDONLY | O_NONBLOCK));
+  EXPECT_HAS(writeProblem("pipe"), "not a regular file");
 }
 
 TEST_F(Confinement, RefusesEveryWayOut) {
