@@ -7,6 +7,7 @@
 #include "listener/audio/audio_decoder.hpp"
 #include "listener/audio/ear.hpp"
 #include "listener/meter.hpp"
+#include "listener/model/rest_clock.hpp"
 #include "listener/model/tempo_tracker.hpp"
 #include "listener/notes/note_decoder.hpp"
 #include "listener/notes/pitch_segmenter.hpp"
@@ -23,6 +24,7 @@ constexpr double longestCatchUp = 600;  // ticks older than this are passed over
 constexpr double audioPatience = 0.5;   // without a block, before there is no signal
 constexpr double deadAirPatience = 3;   // likewise with blocks that hold nothing
 constexpr double notePatience = 10;     // without a note, before audio is followed again
+constexpr double longestRush = 1;       // of delay that timed rests make up for
 
 constexpr double deadAir = -100;                    // dB: below any microphone's own noise
 constexpr double noEnergy = -75, fullEnergy = -20;  // dB
@@ -49,6 +51,7 @@ class Listener::State {
     const Settings settings = context().settings;
     piece = std::make_unique<Piece>(score);
     context().settings = settings;
+    context().settings.timedRests = false;
     if (ear_) ear_->expect(context().chart);
     expecting = false;
   }
@@ -58,6 +61,7 @@ class Listener::State {
     if (settings.window != old.window || settings.hop != old.hop) ear_.reset();
     if (ear_) ear_->configure(settings);
     if (!settings.detecting) source_ = Source::none;
+    context().reporter.timesRests = settings.timedRests;
     context().settings = std::move(settings);
   }
 
@@ -135,7 +139,10 @@ class Listener::State {
       takePitch(time);
       const bool hearingAudio = time < lastAudio_ + audioPatience;
       if (listening() && source_ == Source::none && !hearingAudio) takeUp(Source::notes, time, 0);
-      if (listening() && source_ == Source::notes) announce(piece->notes.wait(keyboard_, time), time, 0);
+      if (listening() && source_ == Source::notes) {
+        announce(piece->notes.wait(keyboard_, time), time, 0);
+        countRests(time, 0);
+      }
       if (!hearingAudio && next % ticksPerReading == 0) read(time, lastMessage_ > lastAudio_ - notePatience);
     }
     ticks_ = next - 1;
@@ -146,6 +153,7 @@ class Listener::State {
   std::unique_ptr<Piece> piece = std::make_unique<Piece>();
   std::vector<Report> reports;
   bool expecting = false;
+  RestClock rests;
 
  private:
   enum class Source { none, audio, notes };
@@ -165,6 +173,7 @@ class Listener::State {
     Reporter& reporter = context().reporter;
     const Chart& chart = context().chart;
     const int next = reporter.reported() + 1;
+    if (sounding_) rests.resume(chart, reporter.reported(), time);
     // Nothing marks the start of an opening rest, so it begins with the wait.
     if (!sounding_ && next < chart.size() && chart[next].rest() && !chart[next].manual)
       announce(reporter.pass(time), time, lead);
@@ -176,17 +185,37 @@ class Listener::State {
     source_ = source;
   }
 
-  void announce(std::span<const Verdict> verdicts, double time, double lead) {
+  // With `foreseen`, their onsets may be yet to come.
+  void announce(std::span<const Verdict> verdicts, double time, double lead, bool foreseen = false) {
     for (const Verdict& verdict : verdicts) {
+      const bool opensCount = context().settings.timedRests && context().chart[verdict.node].unstruck &&
+                              &verdict == &verdicts.back();
+      const double onset = foreseen     ? verdict.onset
+                           : opensCount ? time + context().settings.restLead.count()
+                                        : std::min(verdict.onset, time);
       sounding_ = true;
       context().started = context().started || verdict.heard;
       const Detection detection{
           .index = static_cast<std::size_t>(verdict.node),
-          .onset = Seconds(std::min(verdict.onset, time) + lead),
+          .onset = Seconds(onset + lead),
           .tempo = tempo_.hear(context().chart, verdict, context().settings.tempoSmoothness),
           .confidence = verdict.confidence};
       reports.push_back({Seconds(time + lead), detection});
+      rests.setTempo(detection.tempo);
+      rests.begin(context().chart, verdict.node, onset);
     }
+  }
+
+  // Each rest is counted from the onset of the one before, so that a long wait does not drift.
+  void countRests(double time, double lead) {
+    Reporter& reporter = context().reporter;
+    const double due = rests.end(time);
+    if (!sounding_ || !reporter.isTimed(reporter.reported() + 1)) return;
+    if (time + context().settings.restLead.count() + tick / 2 < due) return;
+    // After a hole in the input, it goes on from here rather than rush through the bars that were lost.
+    const double onset = time - due > longestRush ? time : due;
+    announce(reporter.pass(onset), time, lead, true);
+    source_ == Source::audio ? piece->audio.keepUp(onset) : piece->notes.keepUp(std::min(onset, time));
   }
 
   void hearHop(double time) {
@@ -194,6 +223,7 @@ class Listener::State {
     if (listening() && !notesComing) {
       takeUp(Source::audio, time, lead_);
       announce(piece->audio.hear(ear_->evidence(), time), time, lead_);
+      countRests(time, lead_);
     }
     meter_.hear(ear_->hopInput());
     if (time < nextReading_ - tick / 4) return;
@@ -267,6 +297,7 @@ void Listener::configure(Settings settings) {
   settings.pedalTime = bounded(settings.pedalTime, 0.01, 60);
   settings.variance = bounded(settings.variance, 0.01, 3);
   settings.tempoSmoothness = bounded(settings.tempoSmoothness, 0, 1);
+  settings.restLead = bounded(settings.restLead, 0, 1);
   state_->configure(std::move(settings));
 }
 
@@ -281,6 +312,8 @@ void Listener::expect(std::size_t next, bool sounding, std::optional<Tempo> temp
 }
 
 void Listener::stop() { state_->expecting = false; }
+
+void Listener::countRestsAt(Tempo tempo) { state_->rests.setTempo({bounded(tempo.bpm, 1e-3, 1e6)}); }
 
 namespace {
 

@@ -56,6 +56,8 @@ class Listener {
   void expect(std::size_t next, bool sounding = false, std::optional<Tempo> tempo = std::nullopt);
   // Makes no more detections until `expect`.
   void stop();
+  // The tempo that is in force, when it is not the last one reported. Timed rests go by it.
+  void countRestsAt(Tempo tempo);
 
   // Each of these returns what it found, in order. The span lasts until the next of them. While
   // notes or pitches are coming, audio is only metered.

@@ -25,6 +25,9 @@ struct Settings {
   double tempoSmoothness = 0.5;  // 0 follows every interval, and 1 hardly moves
   bool recovery = true;          // false: the only jumps are the written ones
   bool zigzag = false;           // report a step back of a few events, rather than wait for the player
+
+  bool timedRests = false;  // rests come in tempo, whenever the sound ends. A new score turns it off.
+  Seconds restLead{};       // and are reported this long before their onsets, 0 to 1
 };
 
 }  // namespace colla::listener

@@ -82,6 +82,21 @@ void AudioDecoder::start(const Start& start) {
   beam_.assign(1, best_);
 }
 
+void AudioDecoder::keepUp(double onset) {
+  if (!context_.reporter.hasLeft(best_.node)) return;
+  const int node = context_.reporter.reported();
+  best_ = {.node = node,
+           .octave = best_.octave,
+           .weight = 1,
+           .heard = true,
+           .free = context_.chart[node].fermata,
+           .pace = best_.pace.enter(context_.chart[node]),
+           .trail = best_.trail};
+  best_.trail.arrive(node, onset);
+  schedule(best_);
+  beam_.assign(1, best_);
+}
+
 void AudioDecoder::schedule(Hypothesis& hypothesis) const {
   const Node& node = context_.chart[hypothesis.node];
   const float scale = hypothesis.pace.toSeconds(1);

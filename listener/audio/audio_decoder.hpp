@@ -20,6 +20,8 @@ class AudioDecoder {
   std::span<const Verdict> hear(const Evidence& evidence, double time);
   // Moves on by the tempo alone, through sound that was lost.
   void coast(double time);
+  // After the clock has reported a rest: comes to it, if the player was thought to be far behind.
+  void keepUp(double onset);
 
  private:
   // That the player is in this event, and has been for this long.

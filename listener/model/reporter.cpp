@@ -89,7 +89,9 @@ bool Reporter::advance(std::span<const Belief> beliefs, float quorum) {
       doubt *= doubtForEachMiss;
     }
   }
-  if (furthest == 0) return false;
+  int timed = 0;
+  while (timed < furthest && isTimed(reported_ + timed + 1)) ++timed;
+  if (furthest == timed) return false;
   const int node = reported_ + furthest;
   walkTo(
       heaviest(beliefs, [&](const Trail& trail) { return trail.node == node && trail.laps <= laps_; })->trail,
@@ -153,5 +155,14 @@ std::span<const Verdict> Reporter::pass(double time) {
   report(reported_ + 1, time, agreement_, false);
   return verdicts_;
 }
+
+bool Reporter::isTimed(int node) const {
+  if (!timesRests || node < 1 || node >= chart_.size()) return false;
+  const Node &event = chart_[node], &before = chart_[node - 1];
+  return event.unstruck && !event.manual && !event.hook && before.jumps.empty() &&
+         (!before.fermata || before.rest());
+}
+
+bool Reporter::hasLeft(int node) const { return reported_ - node > shortStep; }
 
 }  // namespace colla::listener

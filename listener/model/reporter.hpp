@@ -56,6 +56,13 @@ class Reporter {
   // Reports the next event, one that nothing is struck in, because its time has come.
   std::span<const Verdict> pass(double time);
 
+  // Whether the clock reports this event, through `pass`, and not the decoder's weight.
+  bool isTimed(int node) const;
+  // Whether a decoder that is at `node` has been left so far behind that it would seem to restart.
+  bool hasLeft(int node) const;
+
+  bool timesRests = false;
+
  private:
   bool advance(std::span<const Belief> beliefs, float quorum);
   bool branch(std::span<const Belief> beliefs, float quorum);

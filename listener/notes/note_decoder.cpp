@@ -76,6 +76,22 @@ void NoteDecoder::start(const Start& start) {
   beam_.assign(1, first);
 }
 
+void NoteDecoder::keepUp(double onset) {
+  const Hypothesis& best = beam_.front();
+  if (!context_.reporter.hasLeft(best.trail.node)) return;
+  const int node = context_.reporter.reported();
+  Hypothesis resting{.trail = best.trail,
+                     .octave = best.octave,
+                     .playedBefore = ~0U,
+                     .lastNote = onset,
+                     .free = context_.chart[node].fermata,
+                     .pace = best.pace.enter(context_.chart[node]),
+                     .mass = 1,
+                     .weight = 1};
+  resting.trail.arrive(node, onset);
+  beam_.assign(1, resting);
+}
+
 // The nearest of the keys that the event may begin with and that are yet to be played.
 NoteDecoder::Fit NoteDecoder::fit(int node, std::uint32_t played, float pitch) const {
   const Chart& chart = context_.chart;
@@ -342,6 +358,7 @@ std::span<const Verdict> NoteDecoder::wait(const Keyboard& keyboard, double time
   const Hypothesis& best = beam_.front();
   const int last = context_.reporter.reported(), next = last + 1, struck = best.trail.node;
   if (best.waiting || struck > last || next - struck > mostPassed || next >= chart.size()) return {};
+  if (context_.reporter.isTimed(next)) return {};
   if (!chart[next].unstruck || chart[next].manual || !chart[last].jumps.empty()) return {};
   for (int between = struck + 1; between < next; ++between) {
     if (!chart[between].unstruck) return {};
@@ -357,7 +374,9 @@ std::span<const Verdict> NoteDecoder::wait(const Keyboard& keyboard, double time
     }
   }
   if (holding && chart[next].rest()) return {};
-  return context_.reporter.pass(time);
+  const std::span<const Verdict> verdicts = context_.reporter.pass(time);
+  keepUp(time);
+  return verdicts;
 }
 
 }  // namespace colla::listener

@@ -20,6 +20,8 @@ class NoteDecoder {
   std::span<const Verdict> hear(float pitch, double time);
   // Reports a rest or a tie whose time has come.
   std::span<const Verdict> wait(const Keyboard& keyboard, double time);
+  // After the clock has reported a rest: comes to it, if the player was thought to be far behind.
+  void keepUp(double onset);
 
  private:
   // That the player is in the event `trail.node`, and has played these of its notes.

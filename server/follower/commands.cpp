@@ -71,6 +71,7 @@ const std::vector<Command>& commands() {
        {{}},
        [](Settings& s, Values v) { s.tempoSmoothness = v[0]; }},
       {"preventzigzag", onOrOff, {{}}, [](Settings& s, Values v) { s.zigzag = v[0] == 0; }},
+      {"timedrests", onOrOff, {{}}, [](Settings& s, Values v) { s.timedRests = v[0] != 0; }},
       {"recovery", onOrOff, {{}}, [](Settings& s, Values v) { s.recovery = v[0] != 0; }},
   };
   return all;

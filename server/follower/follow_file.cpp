@@ -59,7 +59,12 @@ class Run {
     if (options_.afterStep) options_.afterStep(now_);
   }
   void pass(std::span<const Finding> findings) {
-    for (const Finding& finding : findings) deliver(finding, engine_, now_ = std::max(now_, finding.time));
+    for (Finding finding : findings) {
+      now_ = std::max(now_, finding.time);
+      auto* detection = std::get_if<engine::Detection>(&finding.body);
+      if (detection != nullptr && options_.lead) detection->lead = options_.lead(now_ - detection->onset);
+      deliver(finding, engine_, now_);
+    }
   }
 
   engine::Engine& engine_;

@@ -17,6 +17,8 @@ struct FileOptions {
   // If set, is called with the engine's time after the start and after each step, outside any call
   // of the engine's, so that the host can carry out records such as LoadScore.
   std::function<void(engine::Seconds now)> afterStep;
+  // If set, gives Detection::lead for an event that began `age` ago.
+  std::function<engine::Seconds(engine::Seconds age)> lead;
 };
 
 // Loads the engine's score into the follower, starts the engine at time 0 and plays the audio or

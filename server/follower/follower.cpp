@@ -49,6 +49,7 @@ void Follower::load(const engine::Score& score) { state_->listener.load(toListen
 bool Follower::concerns(const engine::Record& record) {
   return std::holds_alternative<engine::record::Expect>(record.body) ||
          std::holds_alternative<engine::record::JumpTargets>(record.body) ||
+         std::holds_alternative<engine::record::Position>(record.body) ||
          std::holds_alternative<engine::record::ListenerSetting>(record.body);
 }
 
@@ -63,12 +64,20 @@ std::optional<std::string> Follower::obey(const engine::Record& record) {
     }
   } else if (const auto* jumps = std::get_if<engine::record::JumpTargets>(&record.body)) {
     listener.setJumps(jumps->event, jumps->targets);
+  } else if (const auto* position = std::get_if<engine::record::Position>(&record.body)) {
+    listener.countRestsAt(listener::Tempo{position->tempo.bpm});
   } else if (const auto* command = std::get_if<engine::record::ListenerSetting>(&record.body)) {
     listener::Settings settings = listener.settings();
     if (std::optional<std::string> warning = applyCommand(*command, settings)) return warning;
     listener.configure(std::move(settings));
   }
   return std::nullopt;
+}
+
+void Follower::setOutputLatency(engine::Seconds latency) {
+  listener::Settings settings = state_->listener.settings();
+  settings.restLead = latency;
+  state_->listener.configure(std::move(settings));
 }
 
 std::span<const Finding> Follower::hearAudio(engine::Seconds start, std::span<const float> samples,

@@ -45,10 +45,12 @@ class Follower {
   // Takes a new score, as on a ScoreChange record, and rests until an Expect record. Settings stay.
   void load(const engine::Score& score);
 
-  // Whether `obey` has a use for this record: Expect, JumpTargets or ListenerSetting.
+  // Whether `obey` has a use for this record: Expect, JumpTargets, ListenerSetting or Position.
   static bool concerns(const engine::Record& record);
   // Ignores other records. Returns a warning when a setting is out of range or means nothing here.
   std::optional<std::string> obey(const engine::Record& record);
+  // Under `timedrests`, a rest is reported this long before its onset.
+  void setOutputLatency(engine::Seconds latency);
 
   // Each of the calls below returns what it found, in order. The span lasts until the next of
   // them, and stays good across `load` and `obey`. Times are on the caller's clock.

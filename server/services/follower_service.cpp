@@ -11,6 +11,7 @@ constexpr Seconds tickPeriod{0.01};
 }  // namespace
 
 void FollowerService::start() {
+  strand_.hasten();
   strand_.post([this] { tick(); });
 }
 
@@ -23,6 +24,10 @@ void FollowerService::obey(engine::Record record) {
     if (const auto warning = follower_.obey(record))
       services_.engine.report(engine::record::Warning{"", *warning});
   });
+}
+
+void FollowerService::setOutputLatency(Seconds latency) {
+  strand_.post([this, latency] { follower_.setOutputLatency(latency); });
 }
 
 void FollowerService::listen(Listening listening) {

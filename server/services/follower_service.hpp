@@ -22,6 +22,7 @@ class FollowerService {
 
   void load(std::shared_ptr<const engine::Score> score);
   void obey(engine::Record record);
+  void setOutputLatency(Seconds latency);
   void listen(Listening listening);
 
  private:
