@@ -68,8 +68,13 @@ void OfflineRun::reportError(Seconds time, const std::string& where, const std::
   print({time, {}, record::Error{where, text}});
 }
 
+void OfflineRun::reportWarning(Seconds time, const std::string& text) {
+  print({time, {}, record::Warning{"", text}});
+}
+
 void OfflineRun::emit(engine::Record&& record) {
   if (isTraced(record)) print(record);
+  if (observer_) observer_(record);
   if (follower_ != nullptr) {
     const bool newScore = std::holds_alternative<record::ScoreChange>(record.body);
     if (newScore || follower::Follower::concerns(record)) {
@@ -115,7 +120,7 @@ void OfflineRun::tellFollower(const engine::Record& record) {
   if (std::holds_alternative<record::ScoreChange>(record.body)) {
     follower_->load(*engine_.score());
   } else if (const std::optional<std::string> warning = follower_->obey(record)) {
-    print({record.time, {}, record::Warning{"", *warning}});
+    reportWarning(record.time, *warning);
   }
 }
 

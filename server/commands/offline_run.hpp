@@ -1,8 +1,10 @@
 // An engine in virtual time that prints its trace: what `play` and `follow` share.
 #pragma once
 
+#include <functional>
 #include <map>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "engine/engine.hpp"
@@ -21,6 +23,8 @@ class OfflineRun : private engine::Host {
   // Prints the score's diagnostics. False when it has errors.
   bool load();
   engine::Engine& engine() { return engine_; }
+  // `observer` gets every record as it is made.
+  void observe(std::function<void(const engine::Record&)> observer) { observer_ = std::move(observer); }
 
   // At time 0. A refusal becomes an error record.
   void command(std::string_view name, const std::vector<engine::Datum>& args = {});
@@ -29,6 +33,7 @@ class OfflineRun : private engine::Host {
   // Does what had to wait for the engine's call to return. Call it after each.
   void settle(engine::Seconds now);
   void reportError(engine::Seconds time, const std::string& where, const std::string& text);
+  void reportWarning(engine::Seconds time, const std::string& text);
 
   int exitStatus() const { return assertFailed_ ? 1 : 0; }
 
@@ -43,6 +48,7 @@ class OfflineRun : private engine::Host {
 
   OfflineOptions options_;
   follower::Follower* follower_;
+  std::function<void(const engine::Record&)> observer_;
   ScoreFiles files_;
   std::string output_;
   bool assertFailed_ = false;

@@ -17,7 +17,7 @@ class OutputApi {
   ~OutputApi();
 
   // Waits a few seconds at most for the outputs of the score that is loaded, so that a run may start.
-  void awaitOpening() {}
+  void awaitOpening();
 
   // After the services have stopped, and before the front closes.
   void stop();
