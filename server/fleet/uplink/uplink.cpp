@@ -1,0 +1,90 @@
+#include "server/fleet/uplink.hpp"
+
+#include <unistd.h>
+
+#include <array>
+#include <optional>
+#include <utility>
+
+#include "server/fleet/uplink/beacon.hpp"
+#include "server/fleet/uplink/shipper.hpp"
+#include "server/fleet/wire.hpp"
+#include "server/journal/journal.hpp"
+#include "server/net/front.hpp"
+#include "server/services/services.hpp"
+#include "server/support/failure.hpp"
+#include "server/support/log.hpp"
+
+namespace colla::server {
+namespace {
+
+// At shutdown, for the end of the log and then for the goodbye. Only a broker that stalls uses it up.
+constexpr Seconds grace{0.4};
+
+std::string machineName() {
+  std::array<char, 256> name{};
+  gethostname(name.data(), name.size() - 1);
+  return name.data();
+}
+
+}  // namespace
+
+// On the network's strand, once it is made.
+struct Uplink::State {
+  State(net::Front& owner, Services& served) : front(owner), services(served) {}
+
+  void start(const std::vector<fleet::Broker>& brokers, const std::string& name) {
+    const auto shipper = std::make_shared<fleet::Shipper>(
+        services.options.dataFolder, name, [this](const fleet::Shipped& shipped) { beacon->show(shipped); });
+    beacon.emplace(front, services, brokers, name, shipper,
+                   [this](const std::string& trouble) { report(liveTrouble, trouble); });
+    shipping.emplace(brokers, shipper, front.network(),
+                     [this](const std::string& trouble) { report(logTrouble, trouble); });
+  }
+
+  // An outage troubles both connections, and is one alarm.
+  void report(std::string& which, const std::string& trouble) {
+    which = trouble;
+    const std::string& text = liveTrouble.empty() ? logTrouble : liveTrouble;
+    if (std::exchange(raised, text) == text) return;
+    text.empty() ? log::info("connected to the NATS broker") : log::warning(text);
+    services.engine.alarm({"nats", text});
+  }
+
+  net::Front& front;
+  Services& services;
+  std::optional<fleet::Beacon> beacon;
+  std::optional<fleet::Link> shipping;
+  std::string liveTrouble;
+  std::string logTrouble;
+  std::optional<std::string> raised;
+  bool stopped = false;
+};
+
+Uplink::Uplink(net::Front& front, Services& services, const FleetOptions& options) {
+  if (!options.name.empty()) {
+    fleet::checkName(options.name);
+    services.engine.journal().setServerName(options.name);
+  }
+  if (options.broker.url.empty()) return;
+  if (services.options.log.disabled)
+    throw Failure(Failure::Kind::badArgument, "--nats publishes the log, so it cannot go with --no-log");
+  const std::vector<fleet::Broker> brokers = fleet::readBrokers(options.broker);
+  const std::string name = options.name.empty() ? machineName() : options.name;
+  fleet::checkName(name);
+  services.engine.journal().setServerName(name);
+  state_ = std::make_unique<State>(front, services);
+  front.network().await([&] { state_->start(brokers, name); });
+}
+
+Uplink::~Uplink() { stop(); }
+
+void Uplink::stop() {
+  if (!state_ || std::exchange(state_->stopped, true)) return;
+  state_->shipping->stop(serverTime() + grace);
+  state_->front.network().await([this] { state_->beacon->leave(); });
+  state_->beacon->stop(serverTime() + grace);
+  state_->front.network().await([] {});
+}
+
+}  // namespace colla::server
