@@ -202,7 +202,8 @@ Connection::~Connection() = default;
 
 void Connection::check() const {
   // A refusal leaves the connection open. Its text is not read, since libnats may be writing it.
-  const natsStatus last = natsConnection_GetLastError(state_->connection.get(), nullptr);
+  const char* unread = nullptr;
+  const natsStatus last = natsConnection_GetLastError(state_->connection.get(), &unread);
   if (last == NATS_NOT_PERMITTED)
     throw Failure(Failure::Kind::forbidden, "it denies this user one of Colla's subjects");
   if (natsConnection_Status(state_->connection.get()) != NATS_CONN_STATUS_CONNECTED)
