@@ -5,7 +5,7 @@
   import { missesByBar, passes, ticks, type Take } from "./takes";
 
   // Bars named under the chart, from the one with the most missed events down.
-  const WORST_BARS = 8;
+  const WORST_BARS = 5;
   // Pixels between the names along the bottom.
   const TICK_ROOM = 70;
 
@@ -138,13 +138,14 @@
 <style>
   section {
     display: grid;
+    grid-template-columns: minmax(0, 1fr);
     gap: 0.875rem;
     padding: 0.7rem 1rem 0.875rem;
   }
-  header,
-  ul {
+  header {
     display: flex;
     flex-wrap: wrap;
+    justify-content: end;
     align-items: baseline;
     gap: 0.125rem 1rem;
     font-size: 0.8125rem;
@@ -153,7 +154,14 @@
     margin-right: auto;
   }
   ul {
+    display: flex;
     gap: 0.375rem;
+    overflow-x: auto;
+    font-size: 0.8125rem;
+    scrollbar-width: thin;
+  }
+  button {
+    outline-offset: -2px;
   }
   .plot {
     position: relative;
@@ -165,7 +173,7 @@
     position: relative;
   }
   .tempo {
-    height: clamp(7rem, 17dvh, 14rem);
+    height: clamp(7rem, 20dvh, 14rem);
   }
   .misses {
     height: 2.5rem;

@@ -99,6 +99,17 @@
     place-content: center;
     padding: 1rem;
   }
+  @media (width < 36rem) {
+    .controls {
+      flex-wrap: wrap;
+      justify-content: space-between;
+      row-gap: 0;
+    }
+    input {
+      flex-basis: 100%;
+      order: 1;
+    }
+  }
   @media (width < 75rem) {
     section {
       grid-template: auto minmax(16rem, 1fr) 10rem / minmax(0, 1fr);

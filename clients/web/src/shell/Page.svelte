@@ -15,6 +15,7 @@
   main {
     --control: 3rem;
     display: grid;
+    grid-template-columns: minmax(0, 1fr);
     justify-items: center;
     gap: 1rem;
     width: min(28rem, 100%);
