@@ -206,8 +206,11 @@ std::optional<engine::Record::Body> toBody(const v1::Record& in) {
 }  // namespace
 
 std::string validText(std::string_view text) {
-  std::string valid;
-  valid.reserve(text.size());
+  const char* const end = text.data() + text.size();
+  const char* ascii = text.data();
+  while (ascii != end && static_cast<unsigned char>(*ascii) < 128) ++ascii;
+  std::string valid(text.data(), ascii);
+  text.remove_prefix(valid.size());
   while (!text.empty()) {
     const std::size_t length = engine::utf8::sequenceLength(text);
     valid += length == 0 ? "\xEF\xBF\xBD" : text.substr(0, length);

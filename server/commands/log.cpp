@@ -5,7 +5,7 @@
 #include <array>
 #include <cmath>
 #include <ctime>
-#include <thread>
+#include <limits>
 #include <utility>
 
 #include "server/commands/console.hpp"
@@ -27,8 +27,6 @@ using Fields = std::vector<std::pair<std::string, Datum>>;
 constexpr std::size_t outputBlock = 1 << 16;
 // Performances read at once. No transaction stays open while a slow reader takes them.
 constexpr std::size_t listingPage = 500;
-// Between two steps of deleting, so that a running server gets the lock.
-constexpr std::chrono::milliseconds breather{20};
 
 class Output {
  public:
@@ -60,7 +58,8 @@ std::string utcTime(double seconds) {
   std::tm parts{};
   gmtime_r(&whole, &parts);
   std::array<char, 64> text{};
-  const std::string_view date(text.data(), std::strftime(text.data(), text.size(), "%Y-%m-%dT%H:%M:%S", &parts));
+  const std::string_view date(text.data(),
+                              std::strftime(text.data(), text.size(), "%Y-%m-%dT%H:%M:%S", &parts));
   return fmt::format("{}.{:03}Z", date, static_cast<int>((seconds - std::floor(seconds)) * 1000));
 }
 
@@ -113,20 +112,23 @@ void appendRow(std::string& out, const Performance& performance) {
 void mentionGaps(Store& store, const std::string& session = {}) {
   for (const journal::Gap& gap : store.gaps()) {
     if (!session.empty() && gap.session != session) continue;
-    printProblem(fmt::format("items {} to {} of a session of \"{}\" have not reached this hub", gap.first, gap.last,
-                             printable(gap.server)));
+    printProblem(fmt::format("items {} to {} of a session of \"{}\" have not reached this hub", gap.first,
+                             gap.last, printable(gap.server)));
   }
 }
 
 void exportInputs(Store& store, const Performance& performance) {
   Output out;
-  journal::InputReader inputs(store, performance.session, performance.firstInput);
-  while (inputs.peek() != nullptr && inputs.peek()->number < performance.endInput) {
-    const journal::Told told = inputs.take();
-    if (std::holds_alternative<journal::input::Report>(told.input)) continue;
+  const auto print = [&](const journal::Told& told) {
+    if (std::holds_alternative<journal::input::Report>(told.input)) return;
     (out.text += toJson(told, engine::Seconds(performance.origin))) += '\n';
     out.spill();
+  };
+  for (const journal::Told& told : setupOf(store, performance)) {
+    if (told.number > 0 && told.number < performance.firstInput) print(told);
   }
+  journal::InputReader inputs(store, performance.session, performance.firstInput);
+  while (inputs.peek() != nullptr && inputs.peek()->number < performance.endInput) print(inputs.take());
 }
 
 }  // namespace
@@ -142,10 +144,12 @@ int runLogList(const LogCommandOptions& options) {
   }
   mentionGaps(*store);
   Output out;
-  journal::Search search{.words = options.search, .server = options.server, .oldestFirst = true, .limit = listingPage};
+  journal::Search search{
+      .words = options.search, .server = options.server, .oldestFirst = true, .limit = listingPage};
   for (std::vector<Performance> page; !(page = store->list(search)).empty();) {
     if (!options.json && !search.after) {
-      out.text += "ID            STARTED                 LENGTH  STATE        EVENTS  MISSED  MESSAGES  SCORE\n";
+      out.text +=
+          "ID            STARTED                 LENGTH  STATE        EVENTS  MISSED  MESSAGES  SCORE\n";
     }
     for (const Performance& performance : page) {
       options.json ? appendObject(out.text, summaryOf(performance)) : appendRow(out.text, performance);
@@ -169,7 +173,8 @@ int runLogShow(const LogCommandOptions& options) {
     for (const journal::File& file : text->files) files.push_back({file.name});
   }
   Datum::Tab recordings;
-  for (const std::filesystem::path& path : store.recordings(performance.id)) recordings.push_back({path.string()});
+  for (const std::filesystem::path& path : store.recordings(performance.id))
+    recordings.push_back({path.string()});
 
   Fields fields = summaryOf(performance);
   // A seed may be larger than a reader's numbers hold.
@@ -199,7 +204,8 @@ int runLogExport(const LogCommandOptions& options) {
     return 0;
   }
   if (performance.trimmed > 0) {
-    printProblem(fmt::format("retention has removed the first {:.0f} s of this performance", performance.trimmed));
+    printProblem(
+        fmt::format("retention has removed the first {:.0f} s of this performance", performance.trimmed));
   }
   Output out;
   out.text = heading(formatOf(options));
@@ -224,8 +230,8 @@ int runLogScore(const LogCommandOptions& options) {
     printOut(*file.bytes);
     return 0;
   }
-  throw Failure(Failure::Kind::notFound,
-                "that score has no file \"" + options.file.value_or("") + "\"; \"colla log show\" lists its files");
+  throw Failure(Failure::Kind::notFound, "that score has no file \"" + options.file.value_or("") +
+                                             "\"; \"colla log show\" lists its files");
 }
 
 int runLogDelete(const LogCommandOptions& options) {
@@ -238,7 +244,7 @@ int runLogDelete(const LogCommandOptions& options) {
     if (store.remove(id)) continue;
     printProblem("performance " + id + " is hidden, and will be erased once it has been sent to the hub");
   }
-  while (store.tidy({}, journal::wallTime()).more) std::this_thread::sleep_for(breather);
+  store.purge(std::numeric_limits<int>::max());
   return 0;
 }
 
@@ -261,15 +267,16 @@ int runReplay(const LogCommandOptions& options) {
   journal::Replayed replayed;
   {
     Output out;
-    replayed = replay(store, performance, {edit ? &*edit : nullptr, options.alone}, [&](const engine::Record& made) {
-      appendLine(out.text, made, formatOf(options));
-      out.spill();
-    });
+    replayed =
+        replay(store, performance, {edit ? &*edit : nullptr, options.alone}, [&](const engine::Record& made) {
+          appendLine(out.text, made, formatOf(options));
+          out.spill();
+        });
   }
   for (const std::string& remark : replayed.remarks) printProblem(printable(remark));
   if (!replayed.difference) return 0;
-  printProblem(fmt::format("the replay differs from what Colla {} logged, first at\n{}", printable(performance.version),
-                           *replayed.difference));
+  printProblem(fmt::format("the replay differs from what Colla {} logged, first at\n{}",
+                           printable(performance.version), *replayed.difference));
   return 1;
 }
 

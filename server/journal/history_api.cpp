@@ -28,14 +28,15 @@ using Kind = Failure::Kind;
 // How long a request waits for the writer: the latest records against an answer from a failing disk.
 constexpr Seconds writerPatience{1};
 // Only an engine that is stopping takes this long to say which score it has.
-constexpr Seconds enginePatience{30};
+constexpr Seconds enginePatience{10};
 
 std::string labelBefore(Store& store, const Performance& performance) {
   const std::optional<input::Load> text = scoreOf(store, performance);
   if (!text || !performance.lastEvent || !performance.part.empty()) return {};
   const std::shared_ptr<const engine::Score> score = journal::compile(*text).score;
   if (!score) return {};
-  for (std::size_t index = std::min<std::size_t>(*performance.lastEvent + 1, score->events.size()); index-- > 0;) {
+  for (std::size_t index = std::min<std::size_t>(*performance.lastEvent + 1, score->events.size());
+       index-- > 0;) {
     if (!score->events[index].labels.empty()) return score->events[index].labels.front();
   }
   return {};
@@ -106,7 +107,8 @@ class HistoryApi::State {
 
  private:
   std::optional<Performance> offer(Store* store) const {
-    if (store == nullptr || services_.options.log.disabled || !journal_.current().empty()) return std::nullopt;
+    if (store == nullptr || services_.options.log.disabled || !journal_.current().empty())
+      return std::nullopt;
     std::optional<Performance> performance = store->resumable(journal_.serverName());
     return performance && performance->id != answered_ ? performance : std::nullopt;
   }
@@ -157,7 +159,8 @@ class HistoryApi::State {
         if (!text->alias && !text->files.empty() && text->files.front().name == loadedName) continue;
         load(store, *text);
         if (text->alias && text->files.front().name == performance.part) part = text->alias;
-      } else if (std::holds_alternative<input::Set>(told.input) || (command != nullptr && command->name != "stop")) {
+      } else if (std::holds_alternative<input::Set>(told.input) ||
+                 (command != nullptr && command->name != "stop")) {
         inputs.push_back(std::move(told.input));
       }
     }
@@ -185,7 +188,8 @@ class HistoryApi::State {
   journal::HistoryRequests requests_;
 };
 
-HistoryApi::HistoryApi(net::Front& front, Services& services) : state_(std::make_unique<State>(front, services)) {}
+HistoryApi::HistoryApi(net::Front& front, Services& services)
+    : state_(std::make_unique<State>(front, services)) {}
 HistoryApi::~HistoryApi() = default;
 
 bool HistoryApi::resume() {

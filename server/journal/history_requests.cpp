@@ -28,6 +28,8 @@ constexpr std::uint32_t longestPage = 10'000;
 constexpr std::size_t pageBytes = 1 << 20;
 constexpr std::size_t exportBytes = 256 << 10;
 constexpr int mostSteps = 20'000;
+// A delete request erases this much itself, and leaves the rest of a long run to the log's upkeep.
+constexpr int deletingSteps = 25;
 
 // The start as the shortest text that gives it back, then the id.
 std::string cursorAfter(const Performance& performance) {
@@ -146,6 +148,7 @@ void exportChunk(Store* store, const v1::Request& whole, v1::Response& response)
 void erase(Store* store, const v1::Request& request, v1::Response& /*response*/) {
   const std::string id = find(store, request.delete_performance().id()).id;
   store->remove(id);
+  store->purge(deletingSteps);
 }
 
 }  // namespace
@@ -233,7 +236,8 @@ void HistoryRequests::publish() {
     // The writer raises the alarm, and each request gets the reason.
     if (hooks_.describe) hooks_.describe(state, nullptr);
   }
-  front_.network().post([&front = front_, state] { front.hub().publishState(v1::TOPIC_LOG, state, serverTime()); });
+  front_.network().post(
+      [&front = front_, state] { front.hub().publishState(v1::TOPIC_LOG, state, serverTime()); });
 }
 
 }  // namespace colla::server::journal

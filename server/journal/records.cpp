@@ -18,7 +18,9 @@ void parse(v1::PerformancePage& page, const std::string& bytes) {
   if (!page.ParseFromString(bytes)) throw Failure(Failure::Kind::malformed, "the log holds damaged records");
 }
 
-// A row has the same columns for every type of record, and then one for each argument.
+// Arguments that have a column each. The rest share one more, so that every row is as long as the heading.
+constexpr std::size_t argumentColumns = 8;
+
 class Row {
  public:
   explicit Row(std::string& out) : out_(out) {}
@@ -27,15 +29,19 @@ class Row {
     number(rounded((made.time - made.runStart).count()));
     if (const auto* event = std::get_if<record::Event>(&made.body)) {
       place("event", event->index, event->beat);
-      for (const double value : {(event->onset - made.runStart).count(), event->tempo.bpm, event->confidence}) {
+      for (const double figure :
+           {(event->onset - made.runStart).count(), event->tempo.bpm, event->confidence}) {
         out_ += ',';
-        number(rounded(value));
+        number(rounded(figure));
       }
       out_ += ",,";
-      for (const std::string& label : event->labels) text(label);
+      Datum::Tab labels;
+      for (const std::string& label : event->labels) labels.push_back({label});
+      arguments(labels);
     } else if (const auto* missed = std::get_if<record::Missed>(&made.body)) {
       place("missed", missed->index, missed->beat);
       out_ += ",,,,,";
+      arguments({});
     } else if (const auto* message = std::get_if<record::Message>(&made.body)) {
       named("message", message->to, {}, message->args);
     } else if (const auto* send = std::get_if<record::OscSend>(&made.body)) {
@@ -47,7 +53,9 @@ class Row {
   }
 
  private:
-  static double rounded(double value) { return std::abs(value) < 1e6 ? std::round(value * 1e9) / 1e9 : value; }
+  static double rounded(double value) {
+    return std::abs(value) < 1e6 ? std::round(value * 1e9) / 1e9 : value;
+  }
 
   void number(double value) {
     if (std::isfinite(value)) engine::appendJsonNumber(out_, value);
@@ -65,19 +73,22 @@ class Row {
     out_ += ",,,,,";
     text(name);
     text(detail);
-    for (const Datum& arg : args) {
-      std::string json;
-      appendJson(json, arg);
-      if (const auto* string = std::get_if<std::string>(&arg.value)) {
-        text(*string);
-      } else if (json == "null") {
-        out_ += ',';
-      } else if (arg.number()) {
-        (out_ += ',') += json;
-      } else {
-        text(json);
-      }
-    }
+    arguments(args);
+  }
+
+  void arguments(const Datum::Tab& args) {
+    for (std::size_t i = 0; i < argumentColumns; ++i) argument(i < args.size() ? args[i] : Datum());
+    argument(args.size() > argumentColumns ? Datum{Datum::Tab(args.begin() + argumentColumns, args.end())}
+                                           : Datum());
+  }
+
+  void argument(const Datum& datum) {
+    if (const auto* string = std::get_if<std::string>(&datum.value)) return text(*string);
+    if (std::holds_alternative<Datum::Undef>(datum.value)) return text({});
+    std::string json;
+    appendJson(json, datum);
+    if (!datum.number()) return text(json);
+    (out_ += ',') += json == "null" ? "" : json;
   }
 
   // The rarer types go by their JSON form, so a new one needs nothing here.
@@ -90,17 +101,17 @@ class Row {
     Datum::Tab rest;
     for (std::size_t i = 0; i < map.keys.size(); ++i) {
       const std::string key = toText(map.keys[i]);
-      const Datum& value = map.values[i];
+      const Datum& field = map.values[i];
       if (key == "type") {
-        type = toText(value);
+        type = toText(field);
       } else if (key == "where" || key == "name" || key == "path" || key == "state" || key == "title") {
-        name = toText(value);
+        name = toText(field);
       } else if (key == "text" || key == "command") {
-        detail = toText(value);
-      } else if (const auto* args = std::get_if<Datum::Tab>(&value.value)) {
+        detail = toText(field);
+      } else if (const auto* args = std::get_if<Datum::Tab>(&field.value)) {
         rest.insert(rest.end(), args->begin(), args->end());
       } else if (key != "t") {
-        rest.push_back({std::string(key).append("=").append(toText(value))});
+        rest.push_back({std::string(key).append("=").append(toText(field))});
       }
     }
     named(type, name, detail, rest);
@@ -172,10 +183,14 @@ std::optional<engine::Record> RecordReader::nextKnown() {
   return std::nullopt;
 }
 
-std::string RecordReader::cursor() { return done() ? "" : std::to_string(seq_) + "." + std::to_string(index_); }
+std::string RecordReader::cursor() {
+  return done() ? "" : std::to_string(seq_) + "." + std::to_string(index_);
+}
 
 std::string_view heading(Format format) {
-  return format == Format::csv ? "t,type,index,beat,onset,tempo,confidence,name,text,args\r\n" : "";
+  if (format != Format::csv) return {};
+  return "t,type,index,beat,onset,tempo,confidence,name,text,arg1,arg2,arg3,arg4,arg5,arg6,arg7,arg8,"
+         "more\r\n";
 }
 
 void appendLine(std::string& out, const engine::Record& record, Format format) {

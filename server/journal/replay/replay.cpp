@@ -37,7 +37,8 @@ bool isNear(const Datum& a, const Datum& b) {
   };
   if (a.number() && b.number()) return std::abs(*a.number() - *b.number()) <= slack;
   if (a.value.index() != b.value.index()) return false;
-  if (const auto* tab = std::get_if<Datum::Tab>(&a.value)) return allNear(*tab, std::get<Datum::Tab>(b.value));
+  if (const auto* tab = std::get_if<Datum::Tab>(&a.value))
+    return allNear(*tab, std::get<Datum::Tab>(b.value));
   const auto* map = std::get_if<Datum::Map>(&a.value);
   if (map == nullptr) return a == b;
   return map->keys == std::get<Datum::Map>(b.value).keys &&
@@ -58,13 +59,15 @@ class Check {
     std::string page;
     appendToPage(page, made);
     const std::string ours = toJson(recordsOf(page).at(0), {});
-    if (ours == theirs || (loosely_ && logged && isNear(engine::parseJson(ours), engine::parseJson(theirs)))) return;
+    if (ours == theirs || (loosely_ && logged && isNear(engine::parseJson(ours), engine::parseJson(theirs))))
+      return;
     differ(theirs, ours);
   }
 
   std::optional<std::string> finish() {
     if (difference_) return difference_;
-    if (const std::optional<engine::Record> logged = logged_.nextKnown()) differ(toJson(*logged, {}), "nothing");
+    if (const std::optional<engine::Record> logged = logged_.nextKnown())
+      differ(toJson(*logged, {}), "nothing");
     return difference_;
   }
 
@@ -94,7 +97,8 @@ class Translator {
       if (detect->index >= match_.size() || !match_[detect->index]) return false;
       detect->index = *match_[detect->index];
     } else if (auto* command = std::get_if<input::Command>(&given)) {
-      if (!command->name.ends_with("beat") || command->args.empty() || !command->args[0].number()) return true;
+      if (!command->name.ends_with("beat") || command->args.empty() || !command->args[0].number())
+        return true;
       const double beat = *command->args[0].number() - slack;
       for (std::size_t index = 0; index < match_.size(); ++index) {
         if (before_->events[index].beat.count < beat || !match_[index]) continue;
@@ -169,6 +173,8 @@ class Pass : private World {
     const std::uint64_t stillLogged = first != nullptr ? first->number : performance_.endInput;
     settingUp_ = true;
     for (Told& told : setup) {
+      // An earlier run's stop needs a run before it, which takes up the variables as they then were.
+      if (told.number == 0) driver_.tell(input::Command{"gotobeat", {{0.0}}});
       if (told.number < stillLogged) give(std::move(told));
     }
     settingUp_ = false;
@@ -209,9 +215,10 @@ class Pass : private World {
       if (!loaded.program) throw Failure(Failure::Kind::invalidScore, plan_.edit->main() + " has errors");
       translator_.emplace(before ? before : loaded.score, loaded.score);
       if (translator_->added() + translator_->removed() > 0) {
-        remark(fmt::format("the edit adds {} and removes {} of the events; an added one is missed, since nobody "
-                           "played it",
-                           translator_->added(), translator_->removed()));
+        remark(
+            fmt::format("the edit adds {} and removes {} of the events; an added one is missed, since nobody "
+                        "played it",
+                        translator_->added(), translator_->removed()));
       }
     }
     if (loaded.program) {
@@ -221,8 +228,8 @@ class Pass : private World {
     if (!plan_.alone && !begun_) return false;
     for (const engine::Diagnostic& diagnostic : loaded.diagnostics) {
       if (diagnostic.severity != engine::Diagnostic::Severity::error) continue;
-      throw Failure(Failure::Kind::invalidScore,
-                    "the logged score no longer compiles: " + toText(diagnostic.place) + ": " + diagnostic.text);
+      throw Failure(Failure::Kind::invalidScore, "the logged score no longer compiles: " +
+                                                     toText(diagnostic.place) + ": " + diagnostic.text);
     }
     throw Failure(Failure::Kind::notFound, "the log has lost the score of performance " + performance_.id);
   }
@@ -251,7 +258,8 @@ class Pass : private World {
   engine::FileContent readFile(const std::string& path) override {
     const Told* ahead = settingUp_ ? nullptr : inputs_.peek();
     const auto* logged = ahead != nullptr ? std::get_if<input::Read>(&ahead->input) : nullptr;
-    if (logged != nullptr && logged->file.name == path && ahead->time.count() <= driver_.now().count() + slack) {
+    if (logged != nullptr && logged->file.name == path &&
+        ahead->time.count() <= driver_.now().count() + slack) {
       give(next());
     }
     const auto known = files_.find(path);
@@ -293,8 +301,8 @@ class Pass : private World {
 
 Replayed replay(Store& store, const Performance& performance, const ReplayPlan& plan, const Out& out) {
   if (performance.trimmed > 0) {
-    throw Failure(Failure::Kind::notFound,
-                  "retention has removed the beginning of performance " + performance.id + ", so it cannot be replayed");
+    throw Failure(Failure::Kind::notFound, "retention has removed the beginning of performance " +
+                                               performance.id + ", so it cannot be replayed");
   }
   if (plan.edit != nullptr && performance.loadInput == 0) {
     throw Failure(Failure::Kind::wrongState, "performance " + performance.id + " had no score to replace");
@@ -302,12 +310,14 @@ Replayed replay(Store& store, const Performance& performance, const ReplayPlan& 
   std::optional<Replayed> result = Pass(store, performance, plan, out).run();
   if (!result) {
     result = Pass(store, performance, {plan.edit, true}, out).run();
-    if (!result) throw Failure(Failure::Kind::notFound, "the log has too little of performance " + performance.id);
-    result->remarks.emplace_back("what came before this run is no longer in the log, so it was replayed alone");
+    if (!result)
+      throw Failure(Failure::Kind::notFound, "the log has too little of performance " + performance.id);
+    result->remarks.emplace_back(
+        "what came before this run is no longer in the log, so it was replayed alone");
   }
   if (performance.lost > 0) {
-    result->remarks.push_back(
-        fmt::format("the log lost {} of its records and inputs, so the replay was not checked", performance.lost));
+    result->remarks.push_back(fmt::format(
+        "the log lost {} of its records and inputs, so the replay was not checked", performance.lost));
   }
   return std::move(*result);
 }

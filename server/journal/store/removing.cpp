@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <thread>
 
 #include "server/journal/store/database.hpp"
 #include "server/journal/store/schema.hpp"
@@ -16,6 +17,7 @@ namespace fs = std::filesystem;
 // One step: fewer commits against a shorter wait for the writer.
 constexpr std::size_t stepItems = 1000;
 constexpr std::int64_t stepBytes = 8 << 20;
+constexpr std::chrono::milliseconds breather{20};  // between two
 // What an item costs in its table and indexes, besides its data.
 constexpr std::int64_t itemOverhead = 200;
 // Free pages that are kept for reuse before the file is shrunk.
@@ -58,7 +60,8 @@ void hide(Database& db, const std::string& id) {
   db.run("UPDATE sessions SET swept = 0 WHERE id = (SELECT session FROM performances WHERE id = ?)", id);
   // Or an offer to resume, which this run had ended, would come back.
   db.run(
-      "UPDATE performances SET declined = 1 WHERE rowid = (SELECT q.rowid FROM performances q, performances p "
+      "UPDATE performances SET declined = 1 WHERE rowid = (SELECT q.rowid FROM performances q, performances "
+      "p "
       "WHERE p.id = ? AND q.server = p.server AND q.rowid < p.rowid ORDER BY q.rowid DESC LIMIT 1)",
       id);
 }
@@ -86,7 +89,8 @@ bool sweep(Database& db) {
       return none;
     };
     std::vector<std::string> emptied;
-    for (Rows hidden = db.query("SELECT id FROM performances WHERE deleted"); !step.full() && hidden.next();) {
+    for (Rows hidden = db.query("SELECT id FROM performances WHERE deleted");
+         !step.full() && hidden.next();) {
       if (gather(db.query("SELECT position, length(data) FROM items WHERE owner = ?", hidden.bytes(0)))) {
         emptied.push_back(hidden.bytes(0));
       }
@@ -114,8 +118,8 @@ class Trimmer {
  public:
   Trimmer(Database& db, const fs::path& recordings, const Retention& retention, double now)
       : db_(db), cutoff_(retention.days ? now - *retention.days * secondsInADay : -endless) {
-    double used = static_cast<double>(
-        (db.number("PRAGMA page_count") - db.number("PRAGMA freelist_count")) * db.number("PRAGMA page_size"));
+    double used = static_cast<double>((db.number("PRAGMA page_count") - db.number("PRAGMA freelist_count")) *
+                                      db.number("PRAGMA page_size"));
     std::error_code error;
     for (fs::directory_iterator file(recordings, error), end; file != end; file.increment(error)) {
       struct stat status {};
@@ -124,7 +128,8 @@ class Trimmer {
       used += sound.bytes;
       if (sound.changed < now - openSeconds) sounds_.push_back(sound);
     }
-    std::sort(sounds_.begin(), sounds_.end(), [](const Sound& a, const Sound& b) { return a.changed > b.changed; });
+    std::sort(sounds_.begin(), sounds_.end(),
+              [](const Sound& a, const Sound& b) { return a.changed > b.changed; });
     excess_ = retention.megabytes ? used - *retention.megabytes * 1e6 : -endless;
   }
 
@@ -136,13 +141,13 @@ class Trimmer {
     std::map<std::string, double> reached;  // by performance
     std::vector<std::string> whole;
     // A performance keeps its opening and its score to the last.
-    for (Rows item = db_.query(
-             "SELECT position, written, length(i.data) + CASE kind WHEN 3 THEN (SELECT length(data) FROM files "
-             "  WHERE digest = head AND part = i.part) ELSE 0 END, kind, owner, i.reach, "
-             "  NOT p.running AND p.reach < ? AND NOT p.deleted "
-             "FROM items i LEFT JOIN performances p ON p.id = owner "
-             "WHERE kind = 1 OR owner = i.session ORDER BY position",
-             wholeSeconds);
+    for (Rows item = db_.query("SELECT position, written, length(i.data) + CASE kind WHEN 3 THEN (SELECT "
+                               "length(data) FROM files "
+                               "  WHERE digest = head AND part = i.part) ELSE 0 END, kind, owner, i.reach, "
+                               "  NOT p.running AND p.reach < ? AND NOT p.deleted "
+                               "FROM items i LEFT JOIN performances p ON p.id = owner "
+                               "WHERE kind = 1 OR owner = i.session ORDER BY position",
+                               wholeSeconds);
          item.next();) {
       removeSounds(item.real(1));
       if (!isDue(item.real(1))) break;
@@ -161,10 +166,12 @@ class Trimmer {
     db_.transaction([&] {
       step.erase(db_);
       for (const auto& entry : reached) {
-        db_.run("UPDATE performances SET trimmed = max(trimmed, ?, 1e-9) WHERE id = ?", entry.second, entry.first);
-        if (db_.number("SELECT NOT running AND NOT EXISTS (SELECT 1 FROM items WHERE owner = ?1 AND kind = 1) "
-                       "FROM performances WHERE id = ?1",
-                       entry.first) != 0) {
+        db_.run("UPDATE performances SET trimmed = max(trimmed, ?, 1e-9) WHERE id = ?", entry.second,
+                entry.first);
+        if (db_.number(
+                "SELECT NOT running AND NOT EXISTS (SELECT 1 FROM items WHERE owner = ?1 AND kind = 1) "
+                "FROM performances WHERE id = ?1",
+                entry.first) != 0) {
           whole.push_back(entry.first);
         }
       }
@@ -208,14 +215,19 @@ void removeFiles(const std::vector<fs::path>& paths) {
 bool Store::remove(const std::string& id) {
   recover();
   db_->transaction([&] {
-    if (db_->number("SELECT running AND local FROM performances p, sessions s WHERE p.id = ? AND s.id = session",
-                    id) != 0) {
+    if (db_->number(
+            "SELECT running AND local FROM performances p, sessions s WHERE p.id = ? AND s.id = session",
+            id) != 0) {
       throw Failure(Failure::Kind::wrongState, "performance " + id + " is still running; stop it first");
     }
     hide(*db_, id);
   });
   removeFiles(recordings(id));
   return db_->number("SELECT 1 FROM items WHERE owner = ? AND +position > ?", id, acknowledged(*db_)) == 0;
+}
+
+void Store::purge(int mostSteps) {
+  for (; mostSteps > 0 && sweep(*db_); --mostSteps) std::this_thread::sleep_for(breather);
 }
 
 Tidied Store::tidy(const Retention& retention, double now) {

@@ -177,9 +177,11 @@ class Store {
 
   // Removing.
 
-  // Hides it at once, and leaves its items to `tidy`. Refuses a performance that is running on this
-  // machine. False when some of them must first be sent to a hub.
+  // Hides it at once, and leaves its items to `purge` or `tidy`. Refuses a performance that is running on
+  // this machine. False when some of them must first be sent to a hub.
   bool remove(const std::string& id);
+  // Erases the items of deleted performances, in steps with pauses between.
+  void purge(int mostSteps);
   // One short transaction's worth of removing what was deleted, or is past the retention.
   Tidied tidy(const Retention& retention, double now);
 
