@@ -89,13 +89,9 @@ v1::Piece Workbench::describe(const std::string& piece) const {
   out.set_main(api::validText(files->main()));
   for (const std::string& name : names)
     describeFile(*out.add_files(), *files, name, !out.name().empty() || !files->isUploaded());
-  if (!out.files(0).imported()) return out;
-  try {
+  if (out.files(0).imported()) {
     api::fill(*out.mutable_available_parts(),
-              files->main(), files->source(files->main()).bytes.value_or(""));
-  } catch (const Failure&) {
-    // A damaged file has no parts; compiling it says why.
-    out.clear_available_parts();
+              engine::listParts(files->main(), files->source(files->main()).bytes.value_or("")));
   }
   return out;
 }
