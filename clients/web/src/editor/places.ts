@@ -43,6 +43,6 @@ export function lineFinder(loaded: string, edited: string): (line: number) => nu
     const before = changes.filter(({ fromA }) => fromA <= start).at(-1);
     if (!before) return start;
     // The whole line may have gone.
-    return before.toA > end ? undefined : before.toB + Math.max(0, start - before.toA);
+    return before.toA >= end ? undefined : before.toB + Math.max(0, start - before.toA);
   };
 }
