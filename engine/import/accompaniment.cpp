@@ -26,7 +26,7 @@ class Realiser {
     for (const Note& note : part.notes) {
       if (note.velocity > 0) play(note, receiverFor(index, note));
     }
-    std::map<int, int> values;
+    std::map<int, int> values{{sustainPedal, 0}, {sostenutoPedal, 0}, {softPedal, 0}};
     for (const Control& control : part.controls) {
       const auto [known, isNew] = values.try_emplace(control.number, control.value);
       if (isNew || std::exchange(known->second, control.value) != control.value) send(control);

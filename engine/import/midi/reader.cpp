@@ -88,11 +88,18 @@ class MidiReader {
     return quantize_ == 0 ? beats(tick) : Fraction(std::llround(beats(tick).real() * quantize_), quantize_);
   }
 
+  // A message counts once in its track, and once for each part that hears it.
+  void spend(std::size_t messages) {
+    work_ += messages;
+    if (work_ > 4 * limits::notes) throw ImportError("it has too many notes and controllers");
+  }
+
   void findParts() {
     for (std::size_t index = 0; index < file_.tracks.size(); ++index) {
       const MidiTrack& track = file_.tracks[index];
       const MidiTrack::Meta* port = findMeta(track, midiPort);
       ports_.push_back(port ? byteAt(port->data, 0) : 0);
+      spend(track.messages.size() + track.exclusives.size());
       std::set<int> channels;
       for (const MidiTrack::Message& message : track.messages) {
         if (message.bytes[0] >> 4 == 9 && message.bytes[2] > 0) channels.insert(message.bytes[0] & 15);
@@ -154,8 +161,7 @@ class MidiReader {
     Player& player = players_[index];
     Part& part = sheet_.parts[index];
     const int kind = (*item.message)[0] >> 4, key = (*item.message)[1], value = (*item.message)[2];
-    if (++work_ > 4 * limits::notes)
-      throw ImportError(fmt::format("it has more than {} notes", limits::notes));
+    spend(1);
     if (kind == 0xb && (key == allSoundOff || key >= allNotesOff)) {
       releaseAll(index, item.tick);
     } else if (kind == 0xb && std::find(carried.begin(), carried.end(), key) != carried.end()) {

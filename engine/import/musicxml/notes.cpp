@@ -208,8 +208,11 @@ double PartReader::alteration(Node node) {
 
 // `note` is null for a rest, and is otherwise about to be the part's next.
 void PartReader::notations(Node node, Note* note) {
+  constexpr int mostMarks = 100;  // each may look through the whole note
+  int marks = 0;
   for (const Node group : node.children("notations")) {
     for (const Node mark : group.children()) {
+      if (++marks > mostMarks) fail(fmt::format("a note has more than {} notations", mostMarks));
       const std::string_view name = mark.name();
       if (name == "fermata") {
         sheet_.fermatas.push_back({measure_, stem_.at + stem_.length});

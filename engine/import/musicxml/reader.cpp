@@ -297,7 +297,7 @@ void PartReader::ending(Node node) {
 
   // A bracket is often drawn shorter than the ending, which runs on to its repeat sign.
   std::vector<Measure>& measures = sheet_.measures;
-  const auto from = measures.begin() + static_cast<std::ptrdiff_t>(*lastEnding_);
+  const auto from = measures.begin() + static_cast<std::ptrdiff_t>(*std::exchange(lastEnding_, {}));
   const auto to = measures.begin() + static_cast<std::ptrdiff_t>(measure_);
   const auto closes = std::find_if(from, to, [](const Measure& one) { return one.passes > 0; });
   for (auto between = from + 1; closes == to - 1 && between < to; ++between) between->ending = from->ending;
