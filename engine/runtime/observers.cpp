@@ -4,6 +4,17 @@
 #include "engine/value/conversion.hpp"
 
 namespace colla::engine {
+namespace {
+
+// Whether a variable is there only because it was watched. Clients may watch ever new names.
+bool isUnused(const Program& program, const Global& variable) {
+  const std::string owner = variable.name.substr(0, variable.name.rfind('.'));
+  return !variable.listed && !variable.readOnly && !variable.assigned && variable.value.is(Type::undef) &&
+         variable.initial.is(Type::undef) && (!variable.watchers || variable.watchers->empty()) &&
+         !program.tempoVariables.contains(owner);
+}
+
+}  // namespace
 
 class Observers::Observer final : public Counted, public Watcher {
  public:
@@ -44,6 +55,9 @@ void Observers::watch(const std::string& name, bool watched) {
   };
   std::erase_if(observers_, isIt);
   std::erase_if(changed_, isIt);
+  Program& program = machine_.program();
+  const auto found = program.globals.find(name);
+  if (found != program.globals.end() && isUnused(program, found->second)) program.globals.erase(found);
 }
 
 void Observers::detach() {

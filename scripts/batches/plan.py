@@ -28,11 +28,11 @@ OPENING, CLOSING = {"(", "[", "{"}, {")", "]", "}"}
 
 
 def statements(tokens):
-    """Yields each declaration at namespace scope, and whether an anonymous namespace is around it."""
+    """Yields each declaration at namespace scope, and the names of the namespaces around it."""
     namespaces, statement, depth = [], [], 0
     for token in tokens:
         if depth == 0 and token == "{" and "namespace" in statement:
-            namespaces.append(statement[-1] == "namespace")
+            namespaces.append("".join(statement[statement.index("namespace") + 1:]))
             statement = []
         elif depth == 0 and token == "}":
             del namespaces[-1:]
@@ -40,7 +40,7 @@ def statements(tokens):
             statement.append(token)
             depth += (token in OPENING) - (token in CLOSING)
             if depth == 0 and token in (";", "}"):
-                yield statement, any(namespaces)
+                yield statement, tuple(namespaces)
                 statement = []
 
 
@@ -64,6 +64,7 @@ class Source:
     includes: list
     has_macros: bool
     declared: set = field(default_factory=set)
+    qualified: set = field(default_factory=set)  # each a namespace and a name
     anonymous: set = field(default_factory=set)
     called: set = field(default_factory=set)
     mentioned: set = field(default_factory=set)  # with no qualifier before them
@@ -78,16 +79,21 @@ def read(path):
     source = Source(text.count("\n"), [header for header in includes if header.is_file()],
                     bool(re.search(r"^#(define|pragma GCC (optimize|target))", text, re.M)))
     tokens = [match["code"] for match in TOKEN.finditer(text) if match["code"]]
-    for statement, is_anonymous in statements(tokens):
+    for statement, namespaces in statements(tokens):
+        scope = "::".join(filter(None, namespaces))
         if statement[:2] == ["using", "namespace"]:
             if not statement[-2].endswith("literals"):
                 source.directives.add(statement[-2])
         elif statement[0] == "using":
             # `using a::b` makes no new meaning, so at worst it fails to compile.
-            source.aliases |= {(statement[1], " ".join(statement))} if "=" in statement else set()
+            if "=" in statement:
+                source.aliases.add((statement[1], " ".join(statement)))
+                source.qualified.add((scope, statement[1]))
         elif statement[0] != "namespace":
-            source.declared |= names_declared(statement)
-            source.anonymous |= names_declared(statement) if is_anonymous else set()
+            names = names_declared(statement)
+            source.declared |= names
+            source.qualified |= {(scope, name) for name in names}
+            source.anonymous |= names if "" in namespaces else set()
     for before, word, after in zip(tokens, tokens[1:], tokens[2:]):
         if before not in (".", "->", "::"):
             source.mentioned.add(word)
@@ -102,12 +108,15 @@ def declared_by_headers(path):
         fresh = set(read(pending.pop()).includes) - headers
         headers |= fresh
         pending += fresh
-    return {name for header in map(read, headers) for name in header.declared | dict(header.aliases).keys()}
+    return set().union(*(read(header).qualified for header in headers))
 
 
 class Batch:
     def __init__(self, path):
-        source, shared = read(path), declared_by_headers(path)
+        source = read(path)
+        self.in_headers = declared_by_headers(path)
+        self.own = source.qualified - self.in_headers
+        shared = {name for _, name in self.in_headers}
         self.files = [path]
         self.lines = LINES_PER_BATCH if source.has_macros else source.lines
         self.directives = source.directives
@@ -116,7 +125,7 @@ class Batch:
         self.used = source.declared | source.called | (shared & source.mentioned)
 
     def disturbs(self, other):
-        return self.private & (other.used | other.aliases.keys()) or any(
+        return self.private & (other.used | other.aliases.keys()) or self.own & other.in_headers or any(
             other.aliases[name] != meaning if name in other.aliases else name in other.used
             for name, meaning in self.aliases.items())
 
@@ -128,6 +137,8 @@ class Batch:
         self.lines += other.lines
         self.private |= other.private
         self.used |= other.used
+        self.own |= other.own
+        self.in_headers |= other.in_headers
         self.aliases |= other.aliases
         return True
 

@@ -155,6 +155,51 @@ TEST(Engine, TheScoresStructureHasPositionsTempiAndCues) {
   EXPECT_EQ(stage.engine.score()->variables, Lines{"$d"});
 }
 
+TEST(Watching, LeavesNoVariableBehindUnlessItIsInUse) {
+  Stage stage;
+  stage.load("cue $named");
+  for (const char* name : {"$named", "$set", "$idle"}) stage.engine.watch(name, true);
+  stage.engine.setVariable({}, "$set", {true});
+  for (const char* name : {"$named", "$set", "$idle"}) stage.engine.watch(name, false);
+  EXPECT_TRUE(stage.engine.variable("$named"));
+  EXPECT_TRUE(stage.engine.variable("$set"));
+  EXPECT_FALSE(stage.engine.variable("$idle"));
+}
+
+TEST(Evaluated, MarksWhatLiveTextAsksOfTheWorld) {
+  const std::string requests =
+      "oscsend out : 9000 \"/a\"\nout 1\noscrecv in 9001 \"/b\" $b\n$x := @savevalue(\"f\", 1)\n"
+      "antescofo::preload other.asco other\n";
+  Stage stage;
+  const auto marks = [&stage] {
+    std::vector<bool> all;
+    for (const Record& made : std::exchange(stage.records, {})) {
+      std::visit(
+          [&all](const auto& body) {
+            if constexpr (requires { body.evaluated; }) all.push_back(body.evaluated);
+          },
+          made.body);
+    }
+    return all;
+  };
+  stage.load(requests);
+  stage.engine.command({}, "play");
+  EXPECT_EQ(marks(), std::vector(4, false));
+  stage.engine.evaluate({}, requests);
+  EXPECT_EQ(marks(), std::vector(4, true));
+}
+
+TEST(Outline, HasTheBreakpointsOfACurve) {
+  Stage stage;
+  stage.load("BPM 120\nNOTE C4 4\ncurve { $a, $b { {0, $c} 1 {5, 1} 1 s {-2, 0} }\n$d { {0} $c {1} } }");
+  const ActionOutline& curve = stage.engine.score()->events.at(0).actions.at(0);
+  EXPECT_EQ(curve.name, "$a");
+  ASSERT_EQ(curve.lines.size(), 2U);
+  EXPECT_EQ(curve.lines[0].beats, (std::vector<double>{0, 1, 3}));
+  EXPECT_EQ(curve.lines[0].values, (std::vector<double>{0, 5, -2}));
+  EXPECT_TRUE(curve.lines[1].values.empty());
+}
+
 TEST(Trace, HasTheAgreedForm) {
   const auto line = [](Record::Body body) {
     return toJson({Seconds(11.52), {}, std::move(body)}, Seconds(10));
