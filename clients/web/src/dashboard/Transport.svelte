@@ -131,6 +131,7 @@
   .from span {
     position: absolute;
     left: 0.75rem;
+    line-height: normal;
     color: var(--muted);
     pointer-events: none;
   }

@@ -4,7 +4,7 @@ import { nameOf, SAME_BEAT, type Timeline } from "../score/timeline";
 
 // Rows under the notes. More show more at once, and leave the notes less room.
 const MOST_ROWS = 4;
-// Beats drawn of an action whose end is not written, such as a loop.
+// Beats drawn of an action whose end is not written, such as a loop that nothing aborts.
 const OPEN_LENGTH = 3;
 // Beats drawn of one that takes no time.
 const SHORTEST = 0.5;
@@ -34,16 +34,24 @@ export class Blocks {
   readonly #blocks: Block[] = [];
 
   constructor({ score }: Timeline) {
-    for (const { beat, actions } of [{ beat: 0, actions: score.opening }, ...score.events]) {
+    // An opening whenever belongs to the whole piece, and would only take a row from the rest.
+    const opening = score.opening.filter(({ kind }) => kind !== "whenever");
+    const aborts = new Map<string, number[]>();
+    for (const { beat, actions } of [{ beat: 0, actions: opening }, ...score.events]) {
       for (const [action, start] of dated(actions, beat, beat)) {
+        if (action.kind === "abort" && !aborts.get(action.name)?.push(start)) aborts.set(action.name, [start]);
         if (action.children.length > 0 || action.kind === "curve") this.#add(action, beat, start);
       }
     }
     this.#blocks.sort((a, b) => a.beat - b.beat);
+    for (const beats of aborts.values()) beats.sort((a, b) => a - b);
 
     const ends: number[] = [];
     let reach = 0;
     for (const block of this.#blocks) {
+      const beats = aborts.get(block.name) ?? [];
+      const abort = beats[countWhile(beats, (beat) => beat <= block.beat)];
+      if (abort !== undefined && block.open) [block.end, block.open] = [abort, false];
       const free = ends.findIndex((end) => end <= block.beat + SAME_BEAT);
       // With every row taken, it covers the block that ends first.
       block.row = free >= 0 ? free : ends.length < MOST_ROWS ? ends.length : ends.indexOf(Math.min(...ends));

@@ -38,8 +38,8 @@
     session.refusal("command") ||
       (SOUND_INPUTS.includes(session.status?.input?.kind.case ?? "")
         ? ""
-        : "It needs a microphone or an audio device") ||
-      (session.transport === TransportState.STOPPED ? "" : "Stop the run first"),
+        : "A sound check needs a microphone or an audio device") ||
+      (session.transport === TransportState.STOPPED ? "" : "A sound check needs the run stopped"),
   );
 
   function next(): void {

@@ -9,6 +9,7 @@
 
 {#if tracks.length > 0}
   <fieldset aria-label="Tracks" disabled={refusal !== ""} title={refusal || undefined}>
+    <span class="caption">Tracks</span>
     {#each tracks as track (track)}
       {@const muted = session.desk?.mutedTracks.includes(track) ?? false}
       {@const name = track.replace(/^track::/, "")}
@@ -28,8 +29,12 @@
   fieldset {
     display: flex;
     flex-wrap: wrap;
+    align-items: center;
     gap: 0.25rem;
     margin-left: auto;
+  }
+  .caption {
+    margin-right: 0.375rem;
   }
   fieldset button {
     max-width: 12rem;

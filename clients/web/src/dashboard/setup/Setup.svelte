@@ -18,7 +18,7 @@
   const autoReload = $derived(session.desk?.autoReload ?? false);
 
   $effect(() => {
-    clients = undefined;
+    clients = isOperator ? [] : undefined;
     return isOperator ? client.watch("clients", (latest) => (clients = latest.clients)) : undefined;
   });
 </script>
@@ -67,7 +67,7 @@
   }
   .setup > div {
     display: grid;
-    grid-template-columns: minmax(0, 1fr);
+    grid-template: 1fr / minmax(0, 1fr);
     gap: var(--gap);
   }
   @media (width < 75rem) {
