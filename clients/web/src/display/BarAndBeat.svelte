@@ -45,7 +45,7 @@
   section {
     display: grid;
     grid-template: auto minmax(0, 1fr) auto / minmax(0, 1fr);
-    padding: 4cqmin 6cqmin 10cqmin;
+    padding: 4cqmin 6cqmin max(10cqmin, min(4.25rem, 14cqh));
   }
   header {
     display: flex;

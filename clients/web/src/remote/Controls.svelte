@@ -125,8 +125,9 @@
         onclick={(event) => event.detail === 0 && rehearsal.tap(event.timeStamp)}
       />
     </fieldset>
+    <Triggers {disabled} />
     {#if timeline.score.tracks.length > 0}
-      <fieldset class="three extra" {disabled}>
+      <fieldset class="three" {disabled}>
         <legend class="caption">Mutes</legend>
         {#each timeline.score.tracks as track (track)}
           {@const muted = desk?.mutedTracks.includes(track) ?? false}
@@ -142,7 +143,6 @@
         {/each}
       </fieldset>
     {/if}
-    <Triggers {disabled} />
   </div>
 
   <div class="stop">

@@ -37,9 +37,9 @@
     gap: 0;
     height: auto;
     min-height: clamp(3.5rem, 8.5vmin, 5rem);
-    padding: 0.25rem 0.5rem;
+    padding: 0.25rem;
     border-radius: var(--radius);
-    font-size: var(--key-text, clamp(0.9375rem, 2.5vmin, 1.25rem));
+    font-size: var(--key-text, clamp(0.875rem, 2.5vmin, 1.25rem));
     font-weight: 600;
     line-height: 1.3;
     transition:

@@ -99,7 +99,7 @@
     font-size: clamp(1.125rem, 3.2vmin, 1.625rem);
   }
   .place p {
-    min-width: 1.75em;
+    min-width: 2.1em;
     color: var(--now);
     font-size: clamp(3rem, 12vmin, 6.5rem);
     line-height: 1;
@@ -148,5 +148,17 @@
     border-radius: 50%;
     background: var(--now);
     translate: -50% -50%;
+  }
+  /* On a tablet there is room to read the bar from the other side of the stage. */
+  @media (width >= 44rem) and (height >= 44rem) {
+    section {
+      grid-template-columns: auto minmax(0, 1fr);
+    }
+    .place {
+      grid-row: span 2;
+    }
+    .place p {
+      font-size: min(19vmin, 9rem);
+    }
   }
 </style>

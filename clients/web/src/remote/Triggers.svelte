@@ -1,4 +1,4 @@
-<!-- The triggers of the running scenarios. -->
+<!-- The triggers of the scenarios. -->
 <script lang="ts">
   import type { Scenario } from "@colla/client";
   import { onMount } from "svelte";
@@ -16,21 +16,17 @@
   let scenarios: Scenario[] = $state.raw([]);
   onMount(() => session.client.watch("scenarios", (state) => (scenarios = state.scenarios)));
 
+  const armed = $derived(scenarios.filter(({ points }) => points.some(({ hasTrigger }) => hasTrigger)));
   const triggers = $derived(
-    scenarios.flatMap(({ name, points, instances }) => {
-      const all = points.filter((point) => point.hasTrigger).map((point) => point.name);
-      return instances.flatMap(({ id, openTriggers }) => {
-        const shown =
-          all.length > 0 && all.length <= MOST_KEPT ? all : openTriggers.map(({ point }) => point);
-        return shown.map((point) => {
-          const open = openTriggers.find((trigger) => trigger.point === point);
+    armed.flatMap(({ name, points, instances }) => {
+      const all = points.filter(({ hasTrigger }) => hasTrigger).map((point) => point.name);
+      return (instances.length > 0 ? instances : [undefined]).flatMap((instance, index) => {
+        const windows = instance?.openTriggers ?? [];
+        return (all.length <= MOST_KEPT ? all : windows.map(({ point }) => point)).map((point) => {
+          const open = windows.find((trigger) => trigger.point === point);
           const left = open?.secondsLeft === undefined ? "open" : `${Math.ceil(open.secondsLeft)} s left`;
-          return {
-            id: String(id),
-            point,
-            open,
-            detail: `${name.replace(/^::/, "")} · ${open ? left : "closed"}`,
-          };
+          const detail = `${name.replace(/^::/, "")} · ${open ? left : "closed"}`;
+          return { key: `${name} ${index} ${point}`, id: String(instance?.id), point, open, detail };
         });
       });
     }),
@@ -41,10 +37,10 @@
   }
 </script>
 
-{#if triggers.length > 0}
+{#if armed.length > 0}
   <fieldset class="three" {disabled}>
     <legend class="caption">Triggers</legend>
-    {#each triggers as { id, point, open, detail } (`${id} ${point}`)}
+    {#each triggers as { key, id, point, open, detail } (key)}
       <Key
         label={point}
         {detail}
@@ -52,6 +48,8 @@
         disabled={!open}
         onclick={(event) => fire(id, point, event)}
       />
+    {:else}
+      <Key label="None is open" disabled />
     {/each}
   </fieldset>
 {/if}

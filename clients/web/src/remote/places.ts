@@ -11,13 +11,14 @@ export type End = "from" | "to";
 /** How a musician would name a beat. As the end of a passage, a bar line belongs to the bar before. */
 export function placeName(timeline: Timeline, beat: number, end: End = "from"): string {
   if (end === "to" && beat >= timeline.length - SAME_BEAT) return "End";
-  const [label] = timeline.labelsAround(beat);
-  if (label && Math.abs(label.beat - beat) < SAME_BEAT) return label.name;
   if (beat < SAME_BEAT) return "Top";
   const place = timeline.barAt(end === "to" ? beat - 2 * SAME_BEAT : beat);
+  if (place && end === "to" && Math.abs(place.bar.beat + place.bar.duration - beat) < SAME_BEAT)
+    return `End of bar ${place.bar.name}`;
+  const [label] = timeline.labelsAround(beat);
+  if (label && Math.abs(label.beat - beat) < SAME_BEAT) return label.name;
   if (!place) return `Beat ${rounded(beat)}`;
   const { bar, count, phase } = place;
-  if (end === "to" && Math.abs(bar.beat + bar.duration - beat) < SAME_BEAT) return `End of bar ${bar.name}`;
   return beat < bar.beat + SAME_BEAT ? `Bar ${bar.name}` : `Bar ${bar.name}, beat ${rounded(count + phase)}`;
 }
 
