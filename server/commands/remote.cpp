@@ -26,20 +26,22 @@ Remote::Remote(const RemoteOptions& options) {
   } else if (ownsIt) {
     credentials.authorities = readRegularFile(access::authorityFile(dataFolder)).bytes.value_or("");
   }
+  std::string hint = options.token.empty() ? "; see --token and --data-dir" : "";
   try {
-    connect(options.url, credentials);
+    if (options.token.empty() && ownsIt) {
+      if (const auto tokens = access::readTokens(access::tokenFile(dataFolder, {})))
+        credentials.token = tokens->named(toText(access::Role::author)).secret;
+    }
   } catch (const Failure& failure) {
-    if (failure.kind() != Failure::Kind::forbidden || !options.token.empty()) throw;
-    const auto tokens = ownsIt ? access::readTokens(access::tokenFile(dataFolder, {})) : std::nullopt;
-    if (!tokens) throw Failure(failure.kind(), std::string(failure.what()) + "; see --token and --data-dir");
-    credentials.token = tokens->named(toText(access::Role::author)).secret;
-    connect(options.url, credentials);
+    // It matters only if the server wants a token.
+    hint = std::string("; ") + failure.what();
   }
-}
-
-void Remote::connect(const std::string& url, const net::Credentials& credentials) {
-  client_ = std::make_unique<net::WebClient>(url, api::binarySubprotocol, credentials);
-  receive(answerTimeout);
+  client_ = std::make_unique<net::WebClient>(options.url, api::binarySubprotocol, credentials);
+  try {
+    receive(answerTimeout);
+  } catch (const Failure& failure) {
+    throw Failure(failure.kind(), failure.what() + (failure.kind() == Failure::Kind::forbidden ? hint : ""));
+  }
 }
 
 v1::Response Remote::ask(const v1::Request& request) {

@@ -26,9 +26,6 @@ class Remote {
   bool closed() const { return client_->closed(); }
 
  private:
-  // Returns once the server has let it in.
-  void connect(const std::string& url, const net::Credentials& credentials);
-
   std::unique_ptr<net::WebClient> client_;
   v1::Snapshot snapshot_;
 };

@@ -304,9 +304,18 @@ class WebConnection final : public Connection, public std::enable_shared_from_th
   void finish() { wire_->finish(then(&WebConnection::onFinished)); }
   void onFinished(error_code /*error*/) { drop(); }
 
+  // A header of many short lines takes ten times its size once it is read.
+  std::size_t headerMemory() const {
+    std::size_t bytes = 0;
+    if (!parser_) return bytes;
+    for (const auto& line : parser_->get()) bytes += sizeof line + line.name_string().size() + line.value().size();
+    return bytes;
+  }
+
   void recount() {
+    if (dropped_) return;
     const bool trusted = session_ && session_->pass().role != access::Role::viewer;
-    const std::size_t held = trusted ? 0 : wire_->held() + buffer_.capacity() + (session_ ? session_->held() : 0);
+    const std::size_t held = trusted ? 0 : wire_->held() + buffer_.capacity() + (session_ ? session_->held() : headerMemory());
     crowd_.untrustedBytes += held - std::exchange(counted, held);
     crowd_.keepToBudget();
   }

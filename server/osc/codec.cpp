@@ -95,6 +95,24 @@ Datum toDatum(char tag, const void* argument) {
   }
 }
 
+// liblo reads a blob's size before it asks whether the packet has room for one.
+void checkBlobs(std::string_view packet) {
+  const std::string_view tags = findTags(packet);
+  std::size_t next = tags.data() - packet.data() + paddedSize(tags.size());
+  for (const char tag : tags.substr(0, tags.rfind(LO_BLOB) + 1)) {
+    if (next + 4 > packet.size()) malformed("its arguments do not match its type tags");
+    if (tag == LO_BLOB) {
+      next += paddedSize(std::size_t{lo_otoh32(load<std::uint32_t>(&packet[next]))} + 3);
+    } else if (tag == LO_STRING || tag == LO_SYMBOL) {
+      next += paddedSize(std::min(packet.find('\0', next), packet.size()) - next);
+    } else if (std::string_view("hdt").find(tag) != std::string_view::npos) {
+      next += 8;
+    } else if (std::string_view("ifcm").find(tag) != std::string_view::npos) {
+      next += 4;
+    }
+  }
+}
+
 Message decodeMessage(std::string_view packet) {
   const std::string address(packet.substr(0, packet.find('\0')));
   // Old senders leave the tags out when there are no arguments.
@@ -103,6 +121,7 @@ Message decodeMessage(std::string_view packet) {
   std::string plainTags(tags);
   std::erase_if(plainTags, [](char tag) { return tag == '[' || tag == ']'; });
   std::string plain = withTags(packet, plainTags);
+  checkBlobs(plain);
   const LoMessage message(lo_message_deserialise(plain.data(), plain.size(), nullptr), lo_message_free);
   if (!message) malformed("its arguments do not match its type tags");
 

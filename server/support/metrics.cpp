@@ -37,7 +37,7 @@ std::string printProcess() {
 
 }  // namespace
 
-Histogram cueLateness("cue_lateness_seconds", "How long after its date each timed instant began to run.",
+Histogram cueLateness("cue_lateness_seconds", "How long after its date each message left.",
                       {0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 1});
 Number recordBacklog("record_backlog", "Records on their way from the engine to the network.");
 

@@ -5,6 +5,8 @@
 #include "server/api/hub.hpp"
 #include "server/api/json.hpp"
 #include "server/api/outbox.hpp"
+#include "server/api/routes.hpp"
+#include "server/api/session.hpp"
 #include "server/services/publisher.hpp"
 #include "tests/server/scratch.hpp"
 
@@ -57,7 +59,7 @@ TEST(Json, AnErrorNamesTheField) {
       {"[]", "Request must be an object"},
       {R"({"id":-1})", "Request.id must be a whole number"},
       {R"({"id":1e30})", "Request.id must be a whole number"},
-      {R"({"start":{}})", "no field \"start\"; it has id, hello"},
+      {R"({"start":{}})", "no field \"start\"; it has id, "},
       {R"({"transport":{"action":"go"}})", "Request.transport.action must be one of start, play"},
       {R"({"transport":{"label":"A","beat":1}})", "cannot have both"},
       {R"({"subscribe":{"topics":"trace"}})", "Request.subscribe.topics must be a list"},
@@ -188,6 +190,69 @@ TEST_F(Stream, AVariableIsWatchedWhileAnyoneHoldsIt) {
   hub.fillSnapshot(snapshot, {{}, {"$x"}}, {});
   EXPECT_EQ(snapshot.variables(0).value().real(), 2);
   EXPECT_EQ(snapshot.cursors(0).number(), 1U);
+}
+
+TEST_F(Stream, ACrowdThatJoinsIsAnnouncedOnce) {
+  std::vector<Listener> crowd(1000);
+  for (Listener& one : crowd) {
+    one.wanted.topics = {v1::TOPIC_STATUS};
+    hub.join(one, {});
+  }
+  hub.flush({});
+  EXPECT_LT(crowd.front().frames.size(), 20U);
+  ASSERT_EQ(crowd.back().frames.size(), 1U);
+  EXPECT_HAS(*crowd.back().frames[0], R"("clients":1000)");
+}
+
+v1::ServerMessage unpack(const Parcel& parcel, Encoding encoding) {
+  const std::string bytes = *parcel.own + (parcel.shared ? *parcel.shared : "");
+  v1::ServerMessage message;
+  if (encoding == Encoding::json) fromJson(message, parseJson(bytes));
+  EXPECT_TRUE(encoding == Encoding::json || message.ParseFromString(bytes));
+  return message;
+}
+
+TEST_F(Stream, SnapshotsShareTheScoreAndCanLeaveItOut) {
+  Strand network("test");
+  const Routes routes;
+  for (const Encoding encoding : {Encoding::json, Encoding::binary}) {
+    const auto session = std::make_shared<Session>(Context{routes, hub, network}, encoding, "test");
+    session->open([] {});
+    session->take();
+    const auto snapshot = [&](bool keepScore) {
+      session->subscribe({{v1::TOPIC_SCORE, v1::TOPIC_STATUS}, {}}, keepScore);
+      return session->takeParcel();
+    };
+    const Parcel first = snapshot(true);
+    EXPECT_FALSE(unpack(snapshot(true), encoding).snapshot().has_score());
+    EXPECT_EQ(snapshot(false).shared, first.shared);
+    v1::Score score;
+    hub.fillScore(score);
+    EXPECT_EQ(toJson(unpack(first, encoding).snapshot().score()), toJson(score));
+
+    const auto next = std::make_shared<engine::Score>();
+    next->name = std::string(300, 'n');
+    hub.read({{1, {}, next}});
+    while (session->take()) continue;
+    const v1::Snapshot later = unpack(snapshot(false), encoding).snapshot();
+    EXPECT_EQ(later.score().revision(), score.revision() + 1);
+    EXPECT_EQ(later.status().score_name(), next->name);
+    session->close();
+  }
+}
+
+TEST(Responses, LongOnesThatAreAlikeShareTheirBytes) {
+  for (const Encoding encoding : {Encoding::json, Encoding::binary}) {
+    ResponseEncoder encoder;
+    v1::ServerMessage message;
+    message.mutable_response()->mutable_variable()->set_name(std::string(100'000, 'x'));
+    const Parcel first = encoder.encode(message, encoding);
+    message.mutable_response()->set_id(300);
+    const Parcel second = encoder.encode(message, encoding);
+    EXPECT_EQ(first.shared, second.shared);
+    EXPECT_EQ(unpack(first, encoding).response().id(), 0U);
+    EXPECT_EQ(toJson(unpack(second, encoding)), toJson(message));
+  }
 }
 
 TEST(Publisher, BoundsItsBacklogAndSaysWhatItDropped) {

@@ -47,8 +47,10 @@ TEST(OscCodec, ReadsBundlesBlobsAndBareAddresses) {
 }
 
 TEST(OscCodec, RefusesWhatIsNotOsc) {
-  for (const std::string& packet : {""s, "hello"s, "/a\0\0,i\0\0"s, "/a\0\0,[\0\0"s, "/a\0\0,]\0\0"s,
-                                    "/a\0\0,s\0\0abcd"s, "#bundle\0"s, bundle({"/go\0"s}).substr(0, 22)}) {
+  for (const std::string& packet :
+       {""s, "hello"s, "/a\0\0,i\0\0"s, "/a\0\0,[\0\0"s, "/a\0\0,]\0\0"s, "/a\0\0,s\0\0abcd"s,
+        "/a\0\0,ib\0\0\0\0\1"s, "/a\0\0,b\0\0\xFF\xFF\xFF\xFF"s, "#bundle\0"s,
+        bundle({"/go\0"s}).substr(0, 22)}) {
     EXPECT_NE(failureOf([&] { decode(packet); }), "") << packet;
   }
 }

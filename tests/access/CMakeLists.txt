@@ -1,0 +1,1 @@
+colla_tests(access_tests colla_server)

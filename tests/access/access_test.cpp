@@ -1,0 +1,270 @@
+// The decisions themselves. Addresses that are not loopback are only judged here, never used.
+#include <gtest/gtest.h>
+
+#include <future>
+#include <list>
+#include <tuple>
+
+#include "colla/v1/api.pb.h"
+#include "server/access/certificate.hpp"
+#include "server/access/keeper.hpp"
+#include "server/access/roles.hpp"
+#include "server/api/frame.hpp"
+#include "server/net/addresses.hpp"
+#include "server/net/gate.hpp"
+#include "server/net/notices.hpp"
+#include "server/net/tls.hpp"
+#include "server/osc/channels.hpp"
+#include "server/support/config_file.hpp"
+#include "tests/server/local_socket.hpp"
+#include "tests/server/scratch.hpp"
+
+namespace colla::server::access {
+namespace {
+
+namespace record = engine::record;
+using test::failureOf;
+using Words = std::vector<std::string>;
+
+Role needs(const std::string& json) {
+  v1::Request request;
+  api::decode(request, json, api::Encoding::json);
+  return roleFor(request);
+}
+
+TEST(Roles, SideDoorsToCodeFilesAndPortsNeedAnAuthor) {
+  for (const std::string name : {"playstring", "PlayString_Append", "read", "antescofo::score",
+                                 "antescofo::antescofo::preload", "clear"}) {
+    EXPECT_EQ(needs(R"({"command":{"name":")" + name + "\"}}"), Role::author) << name;
+  }
+  for (const char* request :
+       {R"({"selectInput":{"file":{"path":"a.wav"}}})", R"({"selectInput":{"pitches":{"oscPort":1}}})",
+        R"({"analyzeScore":{"source":{}}})", R"({"setDesk":{"autoReload":true}})"}) {
+    EXPECT_EQ(needs(request), Role::author) << request;
+  }
+  for (const char* request :
+       {R"({"command":{"name":"tempolock"}})", R"({"selectInput":{"file":{"data":"AAAA"}}})",
+        R"({"selectInput":{"stream":{}}})", R"({"setDesk":{"locked":true}})",
+        R"({"subscribe":{"topics":["status","clients"]}})", R"({"subscribe":{"topics":["library"]}})"}) {
+    EXPECT_EQ(needs(request), Role::operator_) << request;
+  }
+  EXPECT_EQ(needs(R"({"subscribe":{"topics":["score","position","displays"]}})"), Role::viewer);
+}
+
+TEST(Tokens, AreNeededOnEveryAddressButLoopback) {
+  for (const char* host : {"127.0.0.1", "127.3.2.1", "::1", "localhost"}) {
+    EXPECT_FALSE(needsTokens({.address = {host, 1}})) << host;
+    EXPECT_TRUE(needsTokens({.address = {host, 1}, .requireTokens = true})) << host;
+  }
+  for (const char* host : {"0.0.0.0", "::", "192.0.2.1", "2001:db8::1", "::ffff:192.0.2.1", ""})
+    EXPECT_TRUE(needsTokens({.address = {host, 1}})) << host;
+
+  const test::Scratch folder;
+  Strand network("test");
+  Keeper keeper({.address = {"192.0.2.1", 1}}, folder.path(), network);
+  EXPECT_FALSE(keeper.admit(""));
+  EXPECT_FALSE(keeper.admit("guess"));
+  const Tokens made = readTokens(tokenFile(folder.path(), "")).value();
+  EXPECT_EQ(keeper.admit(made.named("operator").secret).value().role, Role::operator_);
+}
+
+TEST(Tokens, LastAndChange) {
+  const test::Scratch folder;
+  const std::string file = folder.path("tokens.json");
+  const Tokens first = changeTokens(file, [](Tokens& tokens) { tokens.create("Zoë", Role::viewer); });
+  EXPECT_EQ(changeTokens(file), first);
+  Tokens tokens = first;
+  EXPECT_HAS(failureOf([&] { tokens.create("Zoë", Role::author); }), "already");
+  EXPECT_HAS(failureOf([&] { tokens.create("a\nb", Role::author); }), "label");
+  EXPECT_EQ(tokens.withSecret(""), nullptr);
+  tokens.revoke("author");
+  tokens.revoke("Zoë");
+  EXPECT_EQ(tokens.all.size(), 3U);
+  EXPECT_EQ(tokens.withSecret(first.named("author").secret), nullptr);
+}
+
+TEST(Tokens, ADamagedFileIsNeitherQuotedNorReplaced) {
+  const test::Scratch folder;
+  for (const std::string text :
+       {R"({"version":1,"value":{"tokens":[{"secret":"hush-hush)", R"({"version":2,"value":{}})",
+        R"({"version":1,"value":{"tokens":[{"label":"a","role":"author","secret":"hush"}]}})"}) {
+    const std::string problem = failureOf([&] { changeTokens(folder.write("t.json", text)); });
+    EXPECT_HAS(problem, "cannot read the tokens");
+    EXPECT_EQ(problem.find("hush"), std::string::npos);
+    EXPECT_EQ(folder.read("t.json"), text);
+  }
+}
+
+TEST(Gate, StopsRebindingOnEveryAddress) {
+  const net::Gate gate(false, {"https://desk.example.org"}, {"Stage.example.org"});
+  for (const std::string host : {"192.0.2.1:7400", "[2001:db8::1]:7400", "localhost", "pi.local:7400",
+                                 "colla:7400", "stage.example.org:7400"}) {
+    EXPECT_FALSE(gate.refusal(host, "http://" + host)) << host;
+    EXPECT_FALSE(gate.refusal(host, "https://" + host, true)) << host;
+    EXPECT_FALSE(gate.refusal(host, "https://desk.example.org")) << host;
+    EXPECT_TRUE(gate.refusal(host, "http://other.example")) << host;
+    EXPECT_TRUE(gate.refusal(host, "null")) << host;
+  }
+  for (const std::string host :
+       {"other.example", "192.0.2.1.other.example", "pi.local.other.example", "a:b:c"})
+    EXPECT_TRUE(gate.refusal(host, "http://" + host)) << host;
+  EXPECT_TRUE(net::Gate(true, {}).refusal("pi.local", std::nullopt));
+}
+
+bool allows(const Words& rules, const std::string& host, int port = 9000, const std::string& name = "") {
+  return !osc::Destinations(rules).refusal({name.empty() ? host : name, port},
+                                           osc::literalAddress({host, port}).value());
+}
+
+TEST(Destinations, AreJudgedByTheirAddress) {
+  for (const char* host : {"127.0.0.1", "127.9.9.9", "::1", "::ffff:127.0.0.1", "localhost", "0x7f.1"})
+    EXPECT_TRUE(allows({}, host)) << host;
+  for (const char* host :
+       {"192.0.2.1", "::ffff:192.0.2.1", "255.255.255.255", "224.0.0.1", "0.0.0.0", "::", "2001:db8::1"})
+    EXPECT_FALSE(allows({}, host)) << host;
+  EXPECT_FALSE(allows({}, "192.0.2.1", 9000, "localhost.example"));
+
+  const Words rules{"192.0.2.0/25:9000-9001", "[2001:db8::/32]:9000", "Desk.local", "198.51.100.7"};
+  EXPECT_TRUE(allows(rules, "192.0.2.127", 9001));
+  EXPECT_FALSE(allows(rules, "192.0.2.128"));
+  EXPECT_FALSE(allows(rules, "192.0.2.1", 9002));
+  EXPECT_TRUE(allows(rules, "2001:db8:1::1"));
+  EXPECT_TRUE(allows(rules, "203.0.113.1", 1, "desk.local"));
+  EXPECT_TRUE(allows(rules, "198.51.100.7", 1));
+  EXPECT_FALSE(allows(rules, "127.0.0.1"));
+  EXPECT_TRUE(allows({"any"}, "192.0.2.1"));
+  for (const char* rule : {"", "10.1", "10.0.0.0/33", "10.0.0.0/", "a:0", "a:2-1", "a/8", "[::1"})
+    EXPECT_HAS(failureOf([rule] { std::ignore = osc::Destinations({rule}); }), "is not a destination")
+        << rule;
+}
+
+TEST(Destinations, ForeignCodeListensOnLoopbackUnlessTheUserSaysOtherwise) {
+  EXPECT_EQ(osc::listeningHost({.host = "0.0.0.0"}, true), "127.0.0.1");
+  EXPECT_EQ(osc::listeningHost({.host = "0.0.0.0"}, false), "0.0.0.0");
+  EXPECT_EQ(osc::listeningHost({.host = "0.0.0.0", .hostNamed = true}, true), "0.0.0.0");
+}
+
+// Nothing is allowed but one socket of the test's own, and every name resolves to loopback.
+class OwnScore : public testing::Test {
+ protected:
+  void SetUp() override { channels.beforeLoad(false); }
+  void TearDown() override { strand.stop(); }
+
+  void take(const engine::Record::Body& body) {
+    strand.await([&] { channels.take({{}, {}, body}); });
+  }
+  bool reaches(bool evaluated) {
+    const test::LocalSocket& peer = peers_.emplace_back();
+    take(record::OscSend{.host = "127.0.0.1", .port = peer.port(), .address = "/a", .evaluated = evaluated});
+    peer.sendTo(peer.port(), "nothing");
+    return peer.receive() != "nothing";
+  }
+
+  test::LocalSocket allowed;
+  Strand strand{"test"};
+  std::promise<std::string> refusal;
+  osc::Channels channels{{.host = "127.0.0.1", .allowedDestinations = {allowed.endpoint()}},
+                         strand,
+                         [this](const engine::Record::Body& problem) {
+                           const std::string& text = std::get<record::Error>(problem).text;
+                           if (text.find("alias") != std::string::npos) refusal.set_value(text);
+                         },
+                         {},
+                         [](const Endpoint& named) { return test::LocalSocket::address(named.port); }};
+
+ private:
+  std::list<test::LocalSocket> peers_;
+};
+
+TEST_F(OwnScore, KeepsItsFreedomBesideEvaluatedText) {
+  EXPECT_TRUE(reaches(true));
+  channels.beforeEvaluate();
+  EXPECT_FALSE(reaches(true));
+  take(record::LoadScore{.path = "next.asco"});
+  take(record::ScoreChange{});
+  EXPECT_TRUE(reaches(false));
+}
+
+TEST_F(OwnScore, DoesNotLendItToAScoreThatAClientNames) {
+  channels.beforeEvaluate();
+  take(record::LoadScore{.path = "other.asco", .evaluated = true});
+  EXPECT_TRUE(reaches(false));
+  take(record::ScoreChange{});
+  EXPECT_FALSE(reaches(false));
+}
+
+TEST_F(OwnScore, DoesNotLendItToAFileThatAClientWrote) {
+  channels.beforeEvaluate();
+  take(record::FileWrite{.path = "a.asco", .evaluated = true});
+  channels.beforeLoad(false);
+  EXPECT_FALSE(reaches(false));
+}
+
+TEST_F(OwnScore, ANameIsJudgedOnceResolved) {
+  const test::LocalSocket other;
+  channels.beforeLoad(true);
+  take(record::OscSend{.host = "desk", .port = allowed.port(), .address = "/a"});
+  take(record::OscSend{.host = "alias", .port = other.port(), .address = "/a"});
+  EXPECT_EQ(allowed.receiveOsc(), "/a []");
+  EXPECT_HAS(refusal.get_future().get(), "not an allowed destination");
+}
+
+// The client's problem, or nothing once the two have shaken hands.
+std::string shakeHands(const Certificate& offered, const std::string& trusted, const std::string& name) {
+  net::TlsSession server(net::TlsContext::forServer(offered.certificateAndKey, offered.certificateAndKey));
+  net::TlsSession client(net::TlsContext::forClient(trusted), name);
+  const auto pass = [](net::TlsSession& from, net::TlsSession& to) {
+    std::string bytes;
+    from.read({});
+    from.takeOutput(bytes);
+    to.receive(bytes);
+  };
+  for (int round = 0; round < 3; ++round) {
+    pass(client, server);
+    pass(server, client);
+  }
+  return server.established() ? "" : "failed: " + client.problem();
+}
+
+TEST(Certificate, OneAuthorityServesEveryVenue) {
+  const test::Scratch folder;
+  const Words names = net::certificateNames("192.0.2.1", {"stage.example.org"});
+  const Certificate first = obtainCertificate(folder.path(), names);
+  EXPECT_EQ(obtainCertificate(folder.path(), names).certificateAndKey, first.certificateAndKey);
+  EXPECT_EQ(first.authority.find("PRIVATE"), std::string::npos);
+  for (const char* name : {"192.0.2.1", "::1", "localhost", "stage.example.org"})
+    EXPECT_EQ(shakeHands(first, first.authority, name), "") << name;
+  EXPECT_HAS(shakeHands(first, first.authority, "198.51.100.1"), "mismatch");
+
+  const Certificate moved = obtainCertificate(folder.path(), net::certificateNames("198.51.100.1", {}));
+  EXPECT_EQ(shakeHands(moved, first.authority, "198.51.100.1"), "");
+  // The authority cannot vouch for a name that it was not made for.
+  const Certificate renamed = obtainCertificate(folder.path(), {"bank.example.com"});
+  EXPECT_NE(renamed.authority, first.authority);
+  EXPECT_EQ(shakeHands(renamed, renamed.authority, "bank.example.com"), "");
+}
+
+TEST(Notices, ACrowdMakesFewOfThem) {
+  using Kind = net::Notices::Kind;
+  Words told;
+  net::Notices notices([&told](const std::string& text) { told.push_back(text); });
+  for (int count = 0; count < 1000; ++count) notices.add(Kind::refused, "no", Seconds(1));
+  notices.add(Kind::vanished, "one", Seconds(1));
+  notices.flush(Seconds(10));
+  EXPECT_EQ(told, Words{"no"});
+  notices.flush(Seconds(31));
+  notices.flush(Seconds(100));
+  EXPECT_EQ(told, (Words{"no", "no (and 998 more like it)"}));
+}
+
+TEST(ConfigFile, ReadsValuesAndNamesTheLineOfAFault) {
+  std::string all;
+  for (const Setting& one : parseConfig("c", "# a\r\n\n a=1 # b\r\ntls\nname = 'x # y' # z\nurl = a#b"))
+    all += one.place + " " + one.name + "=" + one.value + ";";
+  EXPECT_EQ(all, "c:3 a=1;c:4 tls=true;c:5 name=x # y;c:6 url=a#b;");
+  for (const std::string line : {"port 1", "= 1", "a =", "a = \"b", "a = \"b\" c"})
+    EXPECT_HAS(failureOf([&] { parseConfig("c", "\n" + line); }), "c:2: ") << line;
+}
+
+}  // namespace
+}  // namespace colla::server::access
