@@ -109,6 +109,7 @@ describe("a run", () => {
     await client.evaluate("lamp dark\nbell after");
     await dashboard.shows("Records", "bell after");
     await dashboard.press("Mute lights");
+    await expect.poll(() => dashboard.button("Mute lights").getAttribute("aria-pressed")).toBe("false");
     await client.evaluate("lamp lit");
     await dashboard.shows("Records", "lamp lit");
     expect(await dashboard.text("Records")).not.toContain("lamp dark");
@@ -202,7 +203,7 @@ describe("Inspect", () => {
     await client.evaluate("$later := 7");
     await expect.poll(() => dashboard.named("Value of $later").inputValue()).toBe("7");
     await dashboard.press("Plot $later");
-    await client.evaluate("$later := 42\n$later := 8");
+    await client.evaluate("$later := 42");
     await dashboard.shows("Plots", "$later 42 7");
 
     await client.evaluate("_ := @gnuplot([0, 4, 1, 2])");

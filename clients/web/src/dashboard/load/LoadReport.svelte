@@ -48,7 +48,7 @@
   {:else if report.outcome === "parts"}
     {@const { parts, act } = report}
     {#key report}
-      <PartsForm {parts} action="Load" onchoose={(roles) => loader.answer(() => act(roles))} />
+      <PartsForm {parts} action="Load" onchoose={(roles) => loader.answer(act.bind(undefined, roles))} />
     {/key}
   {:else}
     {@const { piece, diagnostics } = report}
