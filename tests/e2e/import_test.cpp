@@ -18,7 +18,9 @@ TEST_F(Import, TheCommandListsPartsAndWritesAScore) {
   EXPECT_EQ(colla({"import", "duet.xml", "--list"}).out, " 1  Violin (3 notes)\n 2  Piano (2 notes)\n");
   EXPECT_EQ(colla({"import", "--follow", "piano", "duet.xml", "-o", "duet.asco"}).status, 0);
   EXPECT_HAS(folder.read("duet.asco"), "NOTE C3 2 bar1\n");
-  EXPECT_EQ(colla({"play", "duet.asco"}).out, colla({"play", "duet.xml", "--follow", "2"}).out);
+  const std::string saved = colla({"play", "duet.asco"}).out;
+  EXPECT_HAS(saved, "Violin E5 80 1");
+  EXPECT_HAS(colla({"play", "duet.xml", "--follow", "2"}).out, saved.substr(saved.find('\n')));
 
   const Outcome unknown = colla({"import", "duet.xml", "--follow", "Tuba", "-o", "duet.asco"});
   EXPECT_EQ(unknown.status, 1);

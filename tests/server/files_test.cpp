@@ -137,8 +137,10 @@ TEST(Gate, LetsInProgramsAndItsOwnPagesOnly) {
   EXPECT_TRUE(gate.refusal("127.0.0.1.example:7400", std::nullopt));
 }
 
-TEST(Gate, OnANetworkAnyNameWillDoButOriginsMustMatch) {
-  const net::Gate gate(false, {});
+TEST(Gate, OnANetworkLocalAndAllowedNamesWillDoButOriginsMustMatch) {
+  const net::Gate gate(false, {}, {"stage.example"});
+  EXPECT_FALSE(gate.refusal("stage.local:7400", "http://stage.local:7400"));
+  EXPECT_TRUE(gate.refusal("other.example:7400", "http://other.example:7400"));
   EXPECT_FALSE(gate.refusal("stage.example:7400", "http://stage.example:7400"));
   EXPECT_TRUE(gate.refusal("stage.example:7400", "http://other.example"));
   EXPECT_HAS(failureOf([] { net::Gate(true, {"localhost:5173"}); }), "not an origin");
