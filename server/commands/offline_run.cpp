@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "engine/import/import.hpp"
 #include "server/commands/console.hpp"
 #include "server/files/disk.hpp"
 #include "server/support/failure.hpp"
@@ -30,7 +31,7 @@ OfflineRun::OfflineRun(const OfflineOptions& options, follower::Follower* follow
 OfflineRun::~OfflineRun() { printOut(output_); }
 
 bool OfflineRun::load() {
-  engine::Loaded loaded = engine::loadScore(options_.score, readAnyFile);
+  engine::Loaded loaded = engine::loadScore(options_.score, readAnyFile, options_.import);
   printDiagnostics(loaded.diagnostics);
   if (!loaded.program) return false;
   engine_.load({}, std::move(loaded.program));
