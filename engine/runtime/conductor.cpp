@@ -8,6 +8,8 @@ namespace colla::engine {
 void Conductor::clear() {
   machine_.instant([this] { machine_.root().abortChildren({.spareResidents = true}); });
   machine_.root().abortChildren({.handlers = false, .spareResidents = true});
+  // What was assigned between two runs is still meant for the next one.
+  if (mode_ == Transport::stopped) return;
   for (auto& entry : machine_.program().globals) entry.second.assigned = false;
 }
 
