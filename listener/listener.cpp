@@ -1,6 +1,7 @@
 #include "listener/listener.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
 
@@ -25,6 +26,10 @@ constexpr double audioPatience = 0.5;   // without a block, before there is no s
 constexpr double deadAirPatience = 3;   // likewise with blocks that hold nothing
 constexpr double notePatience = 10;     // without a note, before audio is followed again
 constexpr double longestRush = 1;       // of delay that timed rests make up for
+// How long after it sounds a note of the accompaniment may pass for an attack. More suits slow
+// instruments and halls, and hides more of a player who enters early.
+constexpr double echoLength = 0.5;
+constexpr double entrySlack = 0.25;  // before a rest ends, from when anything may be the player
 
 constexpr double deadAir = -100;                    // dB: below any microphone's own noise
 constexpr double noEnergy = -75, fullEnergy = -20;  // dB
@@ -148,6 +153,10 @@ class Listener::State {
     ticks_ = next - 1;
   }
 
+  void expectEcho(double pitch) {
+    echoEnds_[std::lround(pitch) % 12] = streamTime() + context().settings.restLead.count() + echoLength;
+  }
+
   Context& context() const { return piece->context; }
 
   std::unique_ptr<Piece> piece = std::make_unique<Piece>();
@@ -218,10 +227,21 @@ class Listener::State {
     source_ == Source::audio ? piece->audio.keepUp(onset) : piece->notes.keepUp(std::min(onset, time));
   }
 
+  // An introduction often has the soloist's own tune, and the microphone hears the loudspeakers.
+  void markEchoes(double time) {
+    const Reporter& reporter = context().reporter;
+    const int node = reporter.reported();
+    const bool resting = reporter.timesRests && sounding_ && context().chart[node].rest() &&
+                         (reporter.isTimed(node + 1) || time < rests.end(time) - entrySlack);
+    for (std::size_t pitch = 0; pitch < echoEnds_.size(); ++pitch)
+      context().echoes[pitch] = resting && time < echoEnds_[pitch];
+  }
+
   void hearHop(double time) {
     const bool notesComing = time + lead_ < lastNote_ + notePatience;
     if (listening() && !notesComing) {
       takeUp(Source::audio, time, lead_);
+      markEchoes(time);
       announce(piece->audio.hear(ear_->evidence(), time), time, lead_);
       countRests(time, lead_);
     }
@@ -275,6 +295,7 @@ class Listener::State {
   std::uint64_t streamSamples_ = 0;
   double lead_ = 0;  // the caller's clock less the stream's
   double nextReading_ = readingPeriod;
+  std::array<double, 12> echoEnds_{};  // by pitch class, on the stream's clock
 
   Keyboard keyboard_;
   PitchSegmenter segmenter_;
@@ -312,6 +333,8 @@ void Listener::expect(std::size_t next, bool sounding, std::optional<Tempo> temp
 }
 
 void Listener::stop() { state_->expecting = false; }
+
+void Listener::expectEcho(double pitch) { state_->expectEcho(bounded(pitch, 0, 127)); }
 
 void Listener::countRestsAt(Tempo tempo) { state_->rests.setTempo({bounded(tempo.bpm, 1e-3, 1e6)}); }
 

@@ -58,6 +58,8 @@ class Listener {
   void stop();
   // The tempo that is in force, when it is not the last one reported. Timed rests go by it.
   void countRestsAt(Tempo tempo);
+  // The accompaniment strikes this MIDI pitch. During a timed rest, it is not taken for the player's.
+  void expectEcho(double pitch);
 
   // Each of these returns what it found, in order. The span lasts until the next of them. While
   // notes or pitches are coming, audio is only metered.

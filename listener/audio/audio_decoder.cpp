@@ -52,6 +52,13 @@ float attackNeeded(const Chart& chart, const Node& from, const Node& to) {
   return masked ? std::min(0.0F, maskedAttack + patienceAttack * from.seconds) : 0;
 }
 
+bool isEcho(const Context& context, const Node& node) {
+  if (context.echoes.none() || node.unstruck) return false;
+  const std::span<const Key> keys = context.chart.freshKeys(context.chart.sounds(node)[0]);
+  return std::any_of(keys.begin(), keys.end(),
+                     [&](const Key& key) { return context.echoes[std::lround(key.midi) % 12]; });
+}
+
 }  // namespace
 
 AudioDecoder::AudioDecoder(Context& context) : context_(context) {
@@ -108,7 +115,9 @@ void AudioDecoder::schedule(Hypothesis& hypothesis) const {
 }
 
 void AudioDecoder::offer(const Arrival& arrival, float least) {
-  if (arrival.weight > least && arrivals_.size() < mostArrivals) arrivals_.push_back(arrival);
+  if (arrival.weight > least && arrivals_.size() < mostArrivals &&
+      !isEcho(context_, context_.chart[arrival.node]))
+    arrivals_.push_back(arrival);
 }
 
 // Ages a hypothesis, and offers the weight that leaves it to the events that may come next.
@@ -306,7 +315,8 @@ std::span<const Verdict> AudioDecoder::hear(const Evidence& evidence, double tim
   time_ = time;
   faint_ = evidence.faint();
   for (int index = 0; index < std::ssize(beam_); ++index) moveOn(index, step);
-  if (const std::optional<int> pitch = evidence.strike()) proposeLeaps(*pitch);
+  if (const std::optional<int> pitch = evidence.strike(); pitch && !context_.echoes[*pitch % 12])
+    proposeLeaps(*pitch);
   admit(step);
   weigh(evidence, step);
   prune();

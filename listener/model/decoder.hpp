@@ -1,6 +1,8 @@
 // What the decoders of sound and of notes have in common.
 #pragma once
 
+#include <bitset>
+
 #include "listener/model/grip.hpp"
 #include "listener/model/leap_finder.hpp"
 #include "listener/model/pace.hpp"
@@ -25,6 +27,8 @@ struct Context {
   Grip grip;
   Settings settings;
   bool started = false;  // a note of the score has been heard since the listener was told its place
+  // The pitch classes that the accompaniment has just struck, while the player should be resting.
+  std::bitset<12> echoes;
 };
 
 // Where a decoder takes up the score: after the event that was last reported.

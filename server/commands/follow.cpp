@@ -3,6 +3,7 @@
 
 #include "server/commands/commands.hpp"
 #include "server/commands/offline_run.hpp"
+#include "server/follower/commands.hpp"
 #include "server/follower/follow_file.hpp"
 #include "server/outputs/render.hpp"
 #include "server/support/failure.hpp"
@@ -18,8 +19,9 @@ int runFollow(const FollowOptions& options) {
   follower::Follower follower;
   OfflineRun run(options, &follower);
   engine::Seconds time{};
-  outputs::Rendering rendering(options.render,
-                               [&](const std::string& text) { run.reportWarning(time, text); });
+  outputs::Rendering rendering(
+      options.render, [&](const std::string& text) { run.reportWarning(time, text); },
+      [&](double pitch) { follower.obey(follower::echoOf(pitch)); });
   run.observe([&](const engine::Record& record) {
     time = record.time;
     rendering.take(record);

@@ -79,6 +79,12 @@ const std::vector<Command>& commands() {
 
 }  // namespace
 
+engine::Record echoOf(double pitch) { return {.body = engine::record::ListenerSetting{"echo", {{pitch}}}}; }
+
+std::optional<double> echoIn(const engine::record::ListenerSetting& command) {
+  return command.name == "echo" && command.args.size() == 1 ? command.args[0].number() : std::nullopt;
+}
+
 std::optional<std::string> applyCommand(const engine::record::ListenerSetting& command, Settings& settings) {
   const auto known = std::find_if(commands().begin(), commands().end(),
                                   [&](const Command& c) { return c.name == command.name; });

@@ -13,4 +13,9 @@ namespace colla::follower {
 std::optional<std::string> applyCommand(const engine::record::ListenerSetting& command,
                                         listener::Settings& settings);
 
+// For Follower::obey: the accompaniment strikes this MIDI pitch during a rest.
+engine::Record echoOf(double pitch);
+// The pitch, if it is such a command.
+std::optional<double> echoIn(const engine::record::ListenerSetting& command);
+
 }  // namespace colla::follower

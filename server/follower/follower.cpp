@@ -67,6 +67,10 @@ std::optional<std::string> Follower::obey(const engine::Record& record) {
   } else if (const auto* position = std::get_if<engine::record::Position>(&record.body)) {
     listener.countRestsAt(listener::Tempo{position->tempo.bpm});
   } else if (const auto* command = std::get_if<engine::record::ListenerSetting>(&record.body)) {
+    if (const std::optional<double> pitch = echoIn(*command)) {
+      listener.expectEcho(*pitch);
+      return std::nullopt;
+    }
     listener::Settings settings = listener.settings();
     if (std::optional<std::string> warning = applyCommand(*command, settings)) return warning;
     listener.configure(std::move(settings));

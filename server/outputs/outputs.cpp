@@ -1,8 +1,10 @@
 #include "server/outputs/outputs.hpp"
 
 #include <algorithm>
+#include <set>
 #include <utility>
 
+#include "server/follower/commands.hpp"
 #include "server/osc/codec.hpp"
 #include "server/osc/destinations.hpp"
 #include "server/osc/sender.hpp"
@@ -110,6 +112,8 @@ class Outputs::State final : private outputs::Patchbay::Host {
   }
 
   void warn(const std::string& text) override { services_.engine.report(record::Warning{"", text}); }
+
+  void echo(double pitch) override { services_.follower.obey(follower::echoOf(pitch)); }
 
   void takeHealth(const Destination& destination, std::uint64_t ticket, const Health& health) {
     if (!patchbay.setHealth(serverTime(), ticket, health)) return;

@@ -166,6 +166,7 @@ void Patchbay::take(const engine::Record& record) {
   } else if (const auto* event = std::get_if<record::Event>(&record.body)) {
     dealGestures();
     eventTime_ = event->onset > record.time ? std::nullopt : std::optional(record.time);
+    resting_ = score_ && event->index < score_->events.size() && score_->events[event->index].groups.empty();
   } else if (const auto* change = std::get_if<record::TransportChange>(&record.body)) {
     transport_ = change->state;
     if (transport_ == Transport::stopped || transport_ == Transport::paused) breakOff(record.time);
@@ -219,6 +220,7 @@ void Patchbay::settle(const engine::Engine& engine, Seconds now) {
 
 void Patchbay::dealGestures() {
   for (const Gesture& gesture : ensemble_.takeGestures()) {
+    if (resting_ && gesture.kind == Gesture::Kind::strike) host_.echo(gesture.pitch);
     const Receiver& to = receiver(gesture.part);
     for (const Route& route : to.routes) {
       if ((to.instrument || route.to.playsNotes()) && !isTap(route.to))

@@ -48,6 +48,8 @@ class Patchbay {
     virtual Opened open(const Destination& destination, const Routing& routing, std::uint64_t ticket) = 0;
     virtual void close(const Destination& destination, std::unique_ptr<Sink> sink) = 0;
     virtual void warn(const std::string& text) = 0;
+    // A note leaves during a rest of the soloist's, when a microphone may take it for theirs.
+    virtual void echo(double pitch) = 0;
   };
 
   // Each of the `taps` gets every message as it is.
@@ -125,6 +127,7 @@ class Patchbay {
   engine::Transport transport_ = engine::Transport::stopped;
   std::optional<Seconds> runStart_;
   std::optional<Seconds> eventTime_;  // unless the event was foreseen
+  bool resting_ = false;
   bool portsStale_ = false;
   bool changed_ = true;
 };

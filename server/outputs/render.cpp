@@ -191,7 +191,8 @@ class WavFile {
 
 class Rendering::State final : private Patchbay::Host {
  public:
-  State(RenderOptions options, Warn warn) : options_(std::move(options)), warn_(std::move(warn)) {
+  State(RenderOptions options, Warn warn, Echo echo)
+      : options_(std::move(options)), warn_(std::move(warn)), echo_(std::move(echo)) {
     if (!options_.file.empty()) {
       findSoundfont(options_.soundfont);
       wav_.emplace(options_.file);
@@ -247,15 +248,17 @@ class Rendering::State final : private Patchbay::Host {
   }
   void close(const Destination& /*destination*/, std::unique_ptr<Sink> /*sink*/) override {}
   void warn(const std::string& text) override { warn_(text); }
+  void echo(double pitch) override { echo_(pitch); }
 
   RenderOptions options_;
   Warn warn_;
+  Echo echo_;
   std::optional<WavFile> wav_;
   std::vector<Timed> events_;
 };
 
-Rendering::Rendering(RenderOptions options, Warn warn)
-    : state_(std::make_unique<State>(std::move(options), std::move(warn))) {}
+Rendering::Rendering(RenderOptions options, Warn warn, Echo echo)
+    : state_(std::make_unique<State>(std::move(options), std::move(warn), std::move(echo))) {}
 Rendering::~Rendering() = default;
 
 void Rendering::take(const engine::Record& record) {

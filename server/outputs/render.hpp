@@ -13,9 +13,10 @@ namespace colla::server::outputs {
 class Rendering {
  public:
   using Warn = std::function<void(const std::string& text)>;
+  using Echo = std::function<void(double pitch)>;  // as Patchbay::Host::echo
 
   // Throws Failure if the file could not be made, before any time is spent on following.
-  Rendering(RenderOptions options, Warn warn);
+  Rendering(RenderOptions options, Warn warn, Echo echo);
   ~Rendering();
 
   // As Patchbay's.
