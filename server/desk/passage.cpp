@@ -27,7 +27,8 @@ void Passage::take(const engine::Record& record) {
   } else if (const auto* position = std::get_if<engine::record::Position>(&record.body)) {
     position_ = *position;
     positionTime_ = record.time;
-    inside_ = inside_ || isBefore();
+    // A run that begins further on passes through the passage in its first instant.
+    inside_ = isBefore() || (inside_ && record.time > runStart_);
   }
 }
 

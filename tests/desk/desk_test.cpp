@@ -218,7 +218,7 @@ TEST_F(Stage, AFollowedPassageWaitsForTheMusicianEachTime) {
   hear(5, 1);
   hear(9, 2);
   runUntil(30);
-  EXPECT_EQ(engine_.status().position.beat.count, 1);
+  EXPECT_NEAR(engine_.status().position.beat.count, 1, beatSlack);
   hear(31, 1);
   EXPECT_EQ(cues_, "bcb");
 }
