@@ -62,7 +62,8 @@ std::size_t weigh(const engine::Record& made) {
           for (const engine::Datum& arg : body.args) total += journal::weigh(arg);
         }
         if constexpr (requires { body.series; }) {
-          for (const auto& series : body.series) total += (series.x.size() + series.y.size()) * sizeof(double);
+          for (const auto& series : body.series)
+            total += (series.x.size() + series.y.size()) * sizeof(double);
         }
         if constexpr (requires { body.text; }) total += body.text.size();
         if constexpr (requires { body.to; }) total += body.to.size();
@@ -98,9 +99,13 @@ class Journal::Writer {
       recorder.emplace(recordingsFolder(dataFolder_), options.log.retention,
                        [this](const std::string& text) { raise("recording", text); });
     }
-    strand_.post([this] { tick(); });
   }
   ~Writer() { stop(); }
+
+  void start() {
+    strand_.post([this] { tick(); });
+    keeper_.start();
+  }
 
   void stop() {
     if (std::exchange(stopped_, true)) return;
@@ -205,8 +210,9 @@ class Journal::Writer {
         // Once: a disk that damages every new log would fill up with them.
         if (!aside_.empty()) throw;
         aside_ = setAside(dataFolder_);
-        raise("log-damaged", fmt::format("{}. A new log was begun; move or delete the old one, which is now {}",
-                                         damage.what(), aside_.string()));
+        raise("log-damaged",
+              fmt::format("{}. A new log was begun; move or delete the old one, which is now {}",
+                          damage.what(), aside_.string()));
         store();
       }
       failing_ = false;
@@ -235,7 +241,8 @@ class Journal::Writer {
     while (!scribe_.items().empty()) {
       std::vector<Item> slice;
       std::size_t bytes = 0;
-      for (auto item = scribe_.items().begin(); item != scribe_.items().end() && bytes < commitBytes; ++item) {
+      for (auto item = scribe_.items().begin(); item != scribe_.items().end() && bytes < commitBytes;
+           ++item) {
         slice.push_back(*item);
         bytes += sizeof(Item) + item->data.size();
         listed = listed || item->kind == Item::Kind::opening;
@@ -306,7 +313,8 @@ class Journal::Tap {
     if (const auto* change = std::get_if<record::TransportChange>(&made.body)) {
       if (change->state != engine::Transport::paused) playing_ = change->state == engine::Transport::playing;
     } else if (const auto* listener = std::get_if<record::ListenerSetting>(&made.body)) {
-      const engine::Datum value = listener->args.size() == 1 ? listener->args[0] : engine::Datum{listener->args};
+      const engine::Datum value =
+          listener->args.size() == 1 ? listener->args[0] : engine::Datum{listener->args};
       setting(listener->name, toText(value));
     }
     if (edges.endsBefore) end(time);
@@ -387,6 +395,10 @@ Journal::Journal(const ServerOptions& options, Alarm alarm) {
 }
 
 Journal::~Journal() = default;
+
+void Journal::start() {
+  if (writer_) writer_->start();
+}
 
 void Journal::stop() {
   if (writer_) writer_->stop();

@@ -22,6 +22,8 @@ class Journal {
   // With options.log.disabled, it does nothing.
   Journal(const ServerOptions& options, Alarm alarm);
   ~Journal();
+  // Opens the log. No alarm comes before this.
+  void start();
   // Writes what is left, once the engine has stopped.
   void stop();
 

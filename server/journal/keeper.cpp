@@ -15,7 +15,9 @@ constexpr Seconds breather{0.05};
 }  // namespace
 
 Keeper::Keeper(std::filesystem::path dataFolder, const Retention& retention, Complain complain)
-    : dataFolder_(std::move(dataFolder)), retention_(retention), complain_(std::move(complain)) {
+    : dataFolder_(std::move(dataFolder)), retention_(retention), complain_(std::move(complain)) {}
+
+void Keeper::start() {
   strand_.post([this] { timer_.at(serverTime() + roundPeriod / 4, [this] { round(); }); });
 }
 

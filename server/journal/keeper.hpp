@@ -18,6 +18,7 @@ class Keeper {
 
   Keeper(std::filesystem::path dataFolder, const Retention& retention, Complain complain);
   ~Keeper() { stop(); }
+  void start();
   void stop();
 
  private:

@@ -2,11 +2,14 @@
 
 #include <utility>
 
+#include "server/journal/journal.hpp"
+
 namespace colla::server {
 
 Services::Services(const ServerOptions& settings, StreamReader reader)
     : options(settings), chores(*this), engine(*this, std::move(reader)), follower(*this), capture(*this) {
   follower.start();
+  engine.journal().start();
 }
 
 void Services::stop() {

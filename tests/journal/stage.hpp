@@ -34,7 +34,9 @@ class Stage : private journal::World {
               // This one ends by the clock.
               if (key != "log-loss" || !text.empty()) alarms_[key] = text;
             }),
-        driver(*this, {.seed = seed}, &log) {}
+        driver(*this, {.seed = seed}, &log) {
+    log.start();
+  }
   ~Stage() override { log.stop(); }
 
   void load(const std::string& text, const std::optional<std::string>& alias = {}) {

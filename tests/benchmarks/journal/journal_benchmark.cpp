@@ -89,6 +89,7 @@ void fill(const Scratch& folder, std::int64_t records) {
   journal::Journal log({.dataFolder = folder.path()}, [](const std::string&, const std::string& text) {
     if (!text.empty()) fmt::print("alarm: {}\n", text);
   });
+  log.start();
   journal::Driver driver(world, {}, &log);
   engine::ProgramPtr program = compile("loop 0.001s {\n" + messages(burst) + "}\n");
   const journal::Input load = journal::textOf(*program);
