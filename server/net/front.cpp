@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <chrono>
+#include <cmath>
 #include <utility>
 
 #include "server/access/certificate.hpp"
@@ -23,7 +24,8 @@ constexpr Seconds reviewPeriod{0.25};
 // A smaller change of the system's clock is taken for a delay between reading the two clocks.
 constexpr Seconds smallestStep{0.9};
 
-metrics::Number clockSteps("clock_steps_total", "Times that the system's clock was set, or the machine slept.");
+metrics::Number clockSteps("clock_steps_total",
+                           "Times that the system's clock was set, or the machine slept.");
 
 Seconds clockOffset() { return std::chrono::system_clock::now().time_since_epoch() - serverTime(); }
 

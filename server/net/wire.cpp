@@ -5,6 +5,7 @@
 // Boost 1.74's Asio uses std::exchange without including it.
 #include <utility>
 
+#include <algorithm>
 #include <array>
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/posix/stream_descriptor.hpp>

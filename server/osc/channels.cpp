@@ -20,13 +20,19 @@ std::string listeningHost(const OscOptions& options, bool foreign) {
   return !foreign || options.hostNamed || isLoopback(options.host) ? options.host : "127.0.0.1";
 }
 
-Channels::Channels(OscOptions options, Strand& strand, Report report, Receive receive, Sender::Resolver resolver)
+Channels::Channels(OscOptions options, Strand& strand, Report report, Receive receive,
+                   Sender::Resolver resolver)
     : options_(std::move(options)),
       allowed_(options_.allowedDestinations),
       strand_(strand),
       report_(std::move(report)),
       receive_(std::move(receive)),
-      sender_(strand, [this](const std::string& problem) { report_(record::Error{"", problem}); }, std::move(resolver)) {}
+      sender_(
+          strand,
+          [this](const std::string& problem) {
+            report_(record::Error{"", problem});
+          },
+          std::move(resolver)) {}
 
 void Channels::take(const engine::Record& record) {
   // What was wrong in the rehearsal must be said again in the concert.
@@ -39,8 +45,12 @@ void Channels::take(const engine::Record& record) {
     planted_ = planted_ || isForeign(write->evaluated);
   } else if (const auto* load = std::get_if<record::LoadScore>(&record.body)) {
     if (!planted_ && !isForeign(load->evaluated)) return;
-    // A preloaded score joins the one that runs.
-    load->alias ? foreignScore_ = planted_ = true : foreignRead_ = true;
+    if (load->alias) {
+      // A preloaded score joins the one that runs.
+      foreignScore_ = planted_ = true;
+    } else {
+      foreignRead_ = true;
+    }
   } else if (std::holds_alternative<record::ScoreChange>(record.body)) {
     foreignScore_ = std::exchange(foreignRead_, false) || foreignScore_;
   }
@@ -56,7 +66,8 @@ void Channels::beforeEvaluate() { foreignText_ = true; }
 void Channels::send(const record::OscSend& request) {
   const Endpoint endpoint{request.host, request.port};
   const bool foreign = isForeign(request.evaluated);
-  sender_.send(endpoint, encode(request.address, request.args, {request.arrays, request.doubles, request.int64s}),
+  sender_.send(endpoint,
+               encode(request.address, request.args, {request.arrays, request.doubles, request.int64s}),
                foreign && !ownDestinations_.contains(endpoint) ? &allowed_ : nullptr);
   if (!foreign && ownDestinations_.size() < rememberedDestinations) ownDestinations_.insert(endpoint);
 }

@@ -17,6 +17,7 @@ namespace {
 
 // It divides no period of the score, so cues fall at every phase of the crowd's updates.
 constexpr double cuePeriod = 0.007;
+constexpr double settlingTime = 0.5;
 constexpr int scoreEvents = 1000;
 constexpr int reconnections = 2000;
 constexpr int warmingReconnections = 500;
@@ -141,8 +142,8 @@ void measureCues(const Settings& settings, int clients) {
   const double start = conductor.must(R"({"getStatus":{}})").status().run_start() + offset;
   // Between the server's cues, so that the two do not wait for each other.
   const double bareStart = start + cuePeriod / 2;
-  const double from = now() + 0.5;
   const double processorBefore = served.metric("process_cpu_seconds_total");
+  const double from = now() + settlingTime;
   {
     const std::jthread loop(runBareLoop, bareStart, from + settings.seconds, bare.port(), realTime);
     while (now() < from + settings.seconds) {
@@ -152,7 +153,7 @@ void measureCues(const Settings& settings, int clients) {
     }
   }
   const double load =
-      (served.metric("process_cpu_seconds_total") - processorBefore) / (settings.seconds + 0.5);
+      (served.metric("process_cpu_seconds_total") - processorBefore) / (now() - from + settlingTime);
 
   const std::string name = clients == 0 ? "idle" : fmt::format("{} clients", clients);
   const double ours = percentile(lateness(cues, start, from), 99);
