@@ -3,11 +3,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
 #include <random>
 
 #include "colla/v1/fleet.pb.h"
 #include "server/api/convert.hpp"
+#include "server/net/site.hpp"
 #include "server/support/failure.hpp"
 #include "server/support/metrics.hpp"
 
@@ -49,8 +49,9 @@ std::uint64_t randomNumber() {
 
 void checkName(const std::string& name) {
   if (isName(name)) return;
-  throw Failure(Failure::Kind::badArgument,
-                fmt::format("a server's name is 1 to {} bytes of UTF-8, with no control character", nameBytes));
+  throw Failure(
+      Failure::Kind::badArgument,
+      fmt::format("a server's name is 1 to {} bytes of UTF-8, with no control character", nameBytes));
 }
 
 std::string subjectOf(std::string_view stem, std::string_view name) {
@@ -59,29 +60,17 @@ std::string subjectOf(std::string_view stem, std::string_view name) {
 
 std::optional<std::string> nameIn(std::string_view subject) {
   const std::string_view token = subject.substr(subject.rfind('.') + 1);
-  std::string name = unescape(token);
+  std::string name = net::unescape(token);
   if (!isName(name) || escape(name) != token) return std::nullopt;
   return name;
-}
-
-std::string unescape(std::string_view text) {
-  std::string plain;
-  for (std::size_t i = 0; i < text.size(); ++i) {
-    const char* digits = text.data() + i + 1;
-    unsigned char byte = 0;
-    const bool escaped = text[i] == '%' && i + 2 < text.size() &&
-                         std::from_chars(digits, digits + 2, byte, 16).ptr == digits + 2;
-    plain += escaped ? static_cast<char>(byte) : text[i];
-    if (escaped) i += 2;
-  }
-  return plain;
 }
 
 std::string newIdentity() { return fmt::format("{:016x}", randomNumber()); }
 
 void countJunk() { junk.add(); }
 
-void split(std::string_view message, std::size_t payloadBytes, const std::function<void(std::string_view)>& send) {
+void split(std::string_view message, std::size_t payloadBytes,
+           const std::function<void(std::string_view)>& send) {
   if (payloadBytes <= fragmentHeading) throw Failure(Failure::Kind::limit, "its max_payload is too small");
   const std::size_t room = payloadBytes - fragmentHeading;
   v1::fleet::Fragment fragment;
@@ -103,7 +92,8 @@ std::optional<std::string> Assembler::add(const Message& message, engine::Second
   if (fragment.count() == 1) return std::move(*fragment.mutable_data());
 
   expire(now);
-  const auto found = partials_.try_emplace({message.subject, fragment.id()}, Partial{{}, 0, message.sequence}).first;
+  const auto found =
+      partials_.try_emplace({message.subject, fragment.id()}, Partial{{}, 0, message.sequence}).first;
   Partial& partial = found->second;
   if (fragment.index() != partial.fragments) {
     // One was lost, or the reading began in the middle.

@@ -33,15 +33,15 @@ void checkName(const std::string& name);
 std::string subjectOf(std::string_view stem, std::string_view name);
 // The name in the last token. Nothing when no server could have written that.
 std::optional<std::string> nameIn(std::string_view subject);
-// Reads each %XX.
-std::string unescape(std::string_view text);
+
 // Sixteen random hexadecimal digits.
 std::string newIdentity();
 // For a message on our subjects that cannot be read.
 void countJunk();
 
 // Gives `send` each fragment in turn. None is longer than `payloadBytes`.
-void split(std::string_view message, std::size_t payloadBytes, const std::function<void(std::string_view)>& send);
+void split(std::string_view message, std::size_t payloadBytes,
+           const std::function<void(std::string_view)>& send);
 
 // Puts fragments together again, within bounds on time and memory.
 class Assembler {

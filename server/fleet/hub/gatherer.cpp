@@ -45,6 +45,10 @@ class Gatherer::State {
     routes.add(v1::Request::kSubscribe, std::bind_front(&State::subscribe, this));
     routes.add(v1::Request::kGetVariable, std::bind_front(&State::getVariable, this));
     routes.add(v1::Request::kGetNotation, std::bind_front(&State::getNotation, this));
+    routes.otherwise([](const api::CallPtr&) {
+      throw Failure(Failure::Kind::forbidden,
+                    "this is a hub, which only shows its servers; ask the server itself");
+    });
   }
 
   void start(const std::vector<Broker>& brokers) {
@@ -54,11 +58,8 @@ class Gatherer::State {
         std::vector<Channel::Listener>{
             {std::string(liveSubject) + ".*", std::bind_front(&State::hearLive, this)},
             {subjectOf(replySubject, identity_) + ".*", std::bind_front(&State::hearReply, this)}},
-        front_.network(), std::bind_front(&State::connected, this));
-    archiving_.emplace(brokers, archiver_, front_.network(), [this](const std::string& trouble) {
-      archiveTrouble_ = trouble;
-      raise();
-    });
+        front_.network(), std::bind_front(&State::callRoll, this), outage_.ofLive());
+    archiving_.emplace(brokers, archiver_, front_.network(), outage_.ofLog());
     tick();
   }
 
@@ -140,21 +141,10 @@ class Gatherer::State {
     send(subjectOf(askSubject, origin.first), std::move(ask));
   }
 
-  void connected(const std::string& trouble) {
-    liveTrouble_ = trouble;
-    raise();
-    if (!trouble.empty()) return;
+  void callRoll() {
     v1::fleet::Ask ask;
     ask.mutable_state();
     send(askSubject, std::move(ask));
-  }
-
-  // An outage troubles both connections, and is one alarm.
-  void raise() {
-    const std::string text = liveTrouble_.value_or("").empty() ? archiveTrouble_ : *liveTrouble_;
-    if (std::exchange(raised_, text) == text) return;
-    text.empty() ? log::info("connected to the NATS broker") : log::warning(text);
-    front_.hub().read({Entry{0, serverTime(), Alarm{"nats", text}}});
   }
 
   void tick() {
@@ -190,7 +180,7 @@ class Gatherer::State {
     for (const auto& named : mirrors_) {
       if (named.second->known()) named.second->describe(*overview.add_servers(), now);
     }
-    overview.set_connected(liveTrouble_ == "");
+    overview.set_connected(outage_.connected());
     v1::Status status;
     front_.hub().fillStatus(status);
     for (const v1::Alarm& raised : status.alarms()) {
@@ -220,7 +210,7 @@ class Gatherer::State {
       } else if (interests.topics.contains(v1::TOPIC_OVERVIEW) && !hub.wanted(v1::TOPIC_OVERVIEW)) {
         publishOverview(serverTime());
       }
-      call->session->subscribe(std::move(interests));
+      call->session->subscribe(std::move(interests), call->request.subscribe().keep_score());
     });
   }
 
@@ -248,9 +238,9 @@ class Gatherer::State {
   std::map<const api::Hub*, Mirror*> byHub_;
   std::size_t known_ = 0;
   bool stale_ = false;  // the history
-  std::optional<std::string> liveTrouble_;
-  std::string archiveTrouble_;
-  std::optional<std::string> raised_;
+  Outage outage_{[this](const std::string& text) {
+    front_.hub().read({Entry{0, serverTime(), Alarm{"nats", text}}});
+  }};
   Timer timer_{front_.network()};
   std::optional<Channel> channel_;
   std::optional<Link> archiving_;

@@ -19,20 +19,26 @@ constexpr std::size_t mostWaiting = 4096;
 
 class Channel::Exchange : public Link::Job, public std::enable_shared_from_this<Exchange> {
  public:
-  explicit Exchange(std::vector<Listener> listeners) : listeners_(std::move(listeners)) {}
+  Exchange(std::vector<Listener> listeners, Task opened)
+      : listeners_(std::move(listeners)), opened_(std::move(opened)) {}
 
   void run(Connection& connection, Link::Control& control) override {
     for (const Listener& listener : listeners_) listen(connection, listener, control);
     connection.flush();
     connection.check();
     open(true);
-    control.working();
+    control.post(opened_);
+    bool proven = false;
     for (bool last = false; !last; control.rest(checkInterval)) {
       last = control.stopping();
       connection.check();
       while (const std::optional<Waiting> next = take()) {
         split(next->bytes, connection.payloadBytes(),
               [&](std::string_view fragment) { connection.publish(next->subject, fragment); });
+        if (std::exchange(proven, true)) continue;
+        connection.flush();
+        connection.check();
+        control.working();
       }
     }
     connection.flush();
@@ -62,16 +68,18 @@ class Channel::Exchange : public Link::Job, public std::enable_shared_from_this<
   };
 
   void listen(Connection& connection, const Listener& listener, Link::Control& control) {
-    connection.listen(listener.subject, [this, &listener, &control, assembler = Assembler()](const Message& message) mutable {
-      const Seconds now = serverTime();
-      std::optional<std::string> whole = assembler.add(message, now);
-      if (!whole || incoming_ >= mostWaiting) return;
-      ++incoming_;
-      control.post([self = shared_from_this(), &listener, got = Message{message.subject, std::move(*whole)}, now] {
-        --self->incoming_;
-        listener.receive(got, now);
-      });
-    });
+    connection.listen(listener.subject,
+                      [this, &listener, &control, assembler = Assembler()](const Message& message) mutable {
+                        const Seconds now = serverTime();
+                        std::optional<std::string> whole = assembler.add(message, now);
+                        if (!whole || incoming_ >= mostWaiting) return;
+                        ++incoming_;
+                        control.post([self = shared_from_this(), &listener,
+                                      got = Message{message.subject, std::move(*whole)}, now] {
+                          --self->incoming_;
+                          listener.receive(got, now);
+                        });
+                      });
   }
 
   void open(bool connected) {
@@ -94,14 +102,16 @@ class Channel::Exchange : public Link::Job, public std::enable_shared_from_this<
   }
 
   const std::vector<Listener> listeners_;
+  const Task opened_;
   std::atomic<std::size_t> incoming_ = 0;
   std::mutex mutex_;
   std::deque<Waiting> outgoing_;
   bool open_ = false;
 };
 
-Channel::Channel(std::vector<Broker> brokers, std::vector<Listener> listeners, Strand& home, Link::Report report)
-    : exchange_(std::make_shared<Exchange>(std::move(listeners))),
+Channel::Channel(std::vector<Broker> brokers, std::vector<Listener> listeners, Strand& home, Task opened,
+                 Link::Report report)
+    : exchange_(std::make_shared<Exchange>(std::move(listeners), std::move(opened))),
       link_(std::move(brokers), exchange_, home, std::move(report)) {}
 
 void Channel::send(const std::string& subject, int kind, std::string bytes) {

@@ -19,8 +19,10 @@ class Channel {
     Receive receive;
   };
 
-  // The callbacks run on `home`. Each new connection is reported as the end of trouble.
-  Channel(std::vector<Broker> brokers, std::vector<Listener> listeners, Strand& home, Link::Report report);
+  // The callbacks run on `home`. `opened` is called for each new connection, and must send something:
+  // trouble ends when the broker has taken it.
+  Channel(std::vector<Broker> brokers, std::vector<Listener> listeners, Strand& home, Task opened,
+          Link::Report report);
 
   // Never waits. It replaces a waiting message of the same subject and kind, and is dropped while there
   // is no connection.

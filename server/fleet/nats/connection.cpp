@@ -11,7 +11,7 @@
 #include <utility>
 
 #include "server/files/disk.hpp"
-#include "server/fleet/wire.hpp"
+#include "server/net/site.hpp"
 #include "server/support/failure.hpp"
 
 namespace colla::server::fleet {
@@ -92,7 +92,8 @@ Owned<natsOptions> configure(const Broker& broker) {
 
   const BrokerOptions& options = broker.options;
   if (!options.user.empty())
-    must(natsOptions_SetUserInfo(made, escapeJson(options.user).c_str(), escapeJson(options.password).c_str()));
+    must(natsOptions_SetUserInfo(made, escapeJson(options.user).c_str(),
+                                 escapeJson(options.password).c_str()));
   if (!options.token.empty()) must(natsOptions_SetToken(made, escapeJson(options.token).c_str()));
   if (!options.credentialsFile.empty())
     must(natsOptions_SetUserCredentialsFromFiles(made, options.credentialsFile.c_str(), nullptr));
@@ -116,9 +117,9 @@ Broker readBroker(std::string_view url, const BrokerOptions& options) {
   if (const std::size_t at = url.rfind('@'); at != std::string_view::npos) {
     const std::string_view login = url.substr(0, at);
     const std::size_t colon = login.find(':');
-    if (colon != std::string_view::npos) broker.options.password = unescape(login.substr(colon + 1));
+    if (colon != std::string_view::npos) broker.options.password = net::unescape(login.substr(colon + 1));
     (broker.options.password.empty() ? broker.options.token : broker.options.user) =
-        unescape(login.substr(0, colon));
+        net::unescape(login.substr(0, colon));
     url.remove_prefix(at + 1);
   }
   if (url.ends_with('/')) url.remove_suffix(1);
@@ -146,7 +147,8 @@ void checkCredentials(const BrokerOptions& options) {
 
 Message copy(natsMsg* message) {
   const int size = natsMsg_GetDataLength(message);
-  return {natsMsg_GetSubject(message), size > 0 ? std::string(natsMsg_GetData(message), size) : std::string()};
+  return {natsMsg_GetSubject(message),
+          size > 0 ? std::string(natsMsg_GetData(message), size) : std::string()};
 }
 
 }  // namespace

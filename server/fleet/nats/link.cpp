@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "server/support/failure.hpp"
+#include "server/support/log.hpp"
 #include "server/support/metrics.hpp"
 
 namespace colla::server::fleet {
@@ -154,10 +155,21 @@ void Link::stop(Seconds deadline) {
   std::unique_lock lock(control_->mutex_);
   control_->stopping_ = true;
   control_->changed_.notify_all();
-  const bool done = control_->changed_.wait_for(lock, deadline - serverTime(), [this] { return control_->done_; });
+  const bool done =
+      control_->changed_.wait_for(lock, deadline - serverTime(), [this] { return control_->done_; });
   control_->home_ = nullptr;
   lock.unlock();
   done ? thread_.join() : thread_.detach();
+}
+
+Link::Report Outage::reporter(std::optional<std::string>& trouble) {
+  return [this, &trouble](const std::string& now) {
+    trouble = now;
+    const std::optional<std::string>& text = live_ && live_->empty() ? log_ : live_;
+    if (!text || std::exchange(raised_, text) == text) return;
+    text->empty() ? log::info("connected to the NATS broker") : log::warning(*text);
+    raise_(*text);
+  };
 }
 
 }  // namespace colla::server::fleet

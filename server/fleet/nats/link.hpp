@@ -10,6 +10,7 @@
 #include <stdexcept>
 #include <string>
 #include <thread>
+#include <utility>
 #include <vector>
 
 #include "server/fleet/nats/connection.hpp"
@@ -77,6 +78,25 @@ class Link {
 
   std::shared_ptr<Control> control_ = std::make_shared<Control>();
   std::thread thread_;
+};
+
+// A server or a hub has two links, so that a backlog never holds the live state up. An outage troubles
+// both, and is one alarm. On their home strand.
+class Outage {
+ public:
+  explicit Outage(Link::Report raise) : raise_(std::move(raise)) {}
+
+  Link::Report ofLive() { return reporter(live_); }
+  Link::Report ofLog() { return reporter(log_); }
+  bool connected() const { return live_ && live_->empty(); }
+
+ private:
+  Link::Report reporter(std::optional<std::string>& trouble);
+
+  const Link::Report raise_;
+  std::optional<std::string> live_;
+  std::optional<std::string> log_;
+  std::optional<std::string> raised_;
 };
 
 }  // namespace colla::server::fleet

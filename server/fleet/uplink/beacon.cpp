@@ -27,8 +27,8 @@ bool isHubIdentity(const std::string& text) {
 
 }  // namespace
 
-Beacon::Beacon(net::Front& front, Services& services, const std::vector<Broker>& brokers, const std::string& name,
-               std::shared_ptr<Shipper> shipper, const Link::Report& report)
+Beacon::Beacon(net::Front& front, Services& services, const std::vector<Broker>& brokers,
+               const std::string& name, std::shared_ptr<Shipper> shipper, const Link::Report& report)
     : hub_(front.hub()),
       network_(front.network()),
       services_(services),
@@ -37,15 +37,12 @@ Beacon::Beacon(net::Front& front, Services& services, const std::vector<Broker>&
       shipper_(std::move(shipper)),
       interests_{{v1::TOPIC_STATUS, v1::TOPIC_POSITION, v1::TOPIC_DISPLAYS, v1::TOPIC_DESK}, {}},
       changed_(interests_),
-      channel_(brokers,
-               {{askSubject, std::bind_front(&Beacon::answer, this)},
-                {subjectOf(askSubject, name), std::bind_front(&Beacon::answer, this)},
-                {subjectOf(liveSubject, name), std::bind_front(&Beacon::hearNamesake, this)}},
-               network_, [this, report](const std::string& trouble) {
-                 report(trouble);
-                 wholeDue_ = {};
-                 sendSoon();
-               }) {
+      channel_(
+          brokers,
+          {{askSubject, std::bind_front(&Beacon::answer, this)},
+           {subjectOf(askSubject, name), std::bind_front(&Beacon::answer, this)},
+           {subjectOf(liveSubject, name), std::bind_front(&Beacon::hearNamesake, this)}},
+          network_, [this] { sendWholeSoon(); }, report) {
   hub_.join(*this, serverTime());
   sendSoon();
 }
@@ -69,6 +66,11 @@ void Beacon::deliver(int topic, bool /*coalesces*/, api::Outgoing& update) {
 
 void Beacon::sendSoon() {
   if (!left_ && !std::exchange(soon_, true)) timer_.at(sent_ + spacing, [this] { send(); });
+}
+
+void Beacon::sendWholeSoon() {
+  wholeDue_ = {};
+  sendSoon();
 }
 
 void Beacon::send() {
@@ -137,7 +139,8 @@ void Beacon::watchDisplayed() {
   };
   services_.engine.post(
       [values, names](engine::Engine& engine, Seconds) {
-        for (const std::string& name : names) (*values)[name] = engine.variable(name).value_or(engine::Datum{});
+        for (const std::string& name : names)
+          (*values)[name] = engine.variable(name).value_or(engine::Datum{});
       },
       [this, seed] { network_.post(seed); });
 }
@@ -147,8 +150,7 @@ void Beacon::answer(const Message& message, Seconds arrived) {
   if (!ask.ParseFromString(message.bytes) || !isHubIdentity(ask.hub())) return countJunk();
   const std::string subject = subjectOf(subjectOf(replySubject, ask.hub()), name_);
   if (ask.has_state()) {
-    wholeDue_ = {};
-    sendSoon();
+    sendWholeSoon();
   } else if (ask.has_score()) {
     sendScore(subject);
   } else if (ask.has_resend()) {

@@ -36,6 +36,7 @@ class Beacon : private api::Subscriber {
   bool isClient() const override { return false; }
 
   void sendSoon();
+  void sendWholeSoon();
   void send();
   void watchDisplayed();
   void answer(const Message& message, Seconds arrived);

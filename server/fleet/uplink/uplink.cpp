@@ -13,7 +13,6 @@
 #include "server/net/front.hpp"
 #include "server/services/services.hpp"
 #include "server/support/failure.hpp"
-#include "server/support/log.hpp"
 
 namespace colla::server {
 namespace {
@@ -36,28 +35,16 @@ struct Uplink::State {
   void start(const std::vector<fleet::Broker>& brokers, const std::string& name) {
     const auto shipper = std::make_shared<fleet::Shipper>(
         services.options.dataFolder, name, [this](const fleet::Shipped& shipped) { beacon->show(shipped); });
-    beacon.emplace(front, services, brokers, name, shipper,
-                   [this](const std::string& trouble) { report(liveTrouble, trouble); });
-    shipping.emplace(brokers, shipper, front.network(),
-                     [this](const std::string& trouble) { report(logTrouble, trouble); });
-  }
-
-  // An outage troubles both connections, and is one alarm.
-  void report(std::string& which, const std::string& trouble) {
-    which = trouble;
-    const std::string& text = liveTrouble.empty() ? logTrouble : liveTrouble;
-    if (std::exchange(raised, text) == text) return;
-    text.empty() ? log::info("connected to the NATS broker") : log::warning(text);
-    services.engine.alarm({"nats", text});
+    beacon.emplace(front, services, brokers, name, shipper, outage.ofLive());
+    shipping.emplace(brokers, shipper, front.network(), outage.ofLog());
   }
 
   net::Front& front;
   Services& services;
+  fleet::Outage outage{[this](const std::string& text) { services.engine.alarm({"nats", text}); }};
   std::optional<fleet::Beacon> beacon;
   std::optional<fleet::Link> shipping;
-  std::string liveTrouble;
-  std::string logTrouble;
-  std::optional<std::string> raised;
+
   bool stopped = false;
 };
 
