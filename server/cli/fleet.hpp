@@ -12,7 +12,9 @@ namespace colla::server::cli {
 
 inline CLI::Option* addBrokerFlags(CLI::App& app, BrokerOptions& options, const char* description) {
   CLI::Option* url = app.add_option("--nats", options.url, description)->type_name("URL");
-  app.add_option("--nats-user", options.user, "The broker's user")->envname("COLLA_NATS_USER")->type_name("NAME");
+  app.add_option("--nats-user", options.user, "The broker's user")
+      ->envname("COLLA_NATS_USER")
+      ->type_name("NAME");
   app.add_option("--nats-password", options.password, "That user's password")
       ->envname("COLLA_NATS_PASSWORD")
       ->type_name("SECRET");

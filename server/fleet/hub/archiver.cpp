@@ -27,7 +27,9 @@ constexpr int tidySteps = 8;
 metrics::Number storedItems("archive_items_total", "Items of the servers' logs that this hub has stored.");
 metrics::Number duplicates("archive_duplicates_total", "Items that came again, and were passed over.");
 
-std::filesystem::path cursorsFile(const std::string& dataFolder) { return stateFolder(dataFolder) / "hub-cursors"; }
+std::filesystem::path cursorsFile(const std::string& dataFolder) {
+  return stateFolder(dataFolder) / "hub-cursors";
+}
 
 }  // namespace
 
@@ -43,7 +45,8 @@ void Archiver::expect(const Origin& origin, std::uint64_t acknowledged) {
 
 void Archiver::run(Connection& connection, Link::Control& control) {
   const StreamState begun = connection.openStream(logStream);
-  if (std::exchange(streamCreated_, begun.created) != begun.created || begun.last < streamRead_) streamRead_ = 0;
+  if (std::exchange(streamCreated_, begun.created) != begun.created || begun.last < streamRead_)
+    streamRead_ = 0;
   connection.read(logStream, streamRead_);
   const std::string archive = identity_;
   Assembler assembler;
@@ -62,7 +65,8 @@ void Archiver::run(Connection& connection, Link::Control& control) {
       if (!whole) continue;
       const std::optional<std::string> name = nameIn(message->subject);
       v1::fleet::LogBatch batch;
-      if (!name || !batch.ParseFromString(*whole) || batch.log().empty() || batch.through() <= batch.after()) {
+      if (!name || !batch.ParseFromString(*whole) || batch.log().empty() ||
+          batch.through() <= batch.after()) {
         countJunk();
         continue;
       }
@@ -119,7 +123,8 @@ void Archiver::store(const Batches& batches, Link::Control& control) {
     const auto receive = [&](std::size_t first, std::size_t end) {
       std::vector<std::string_view> parcels;
       for (; first < end; ++first)
-        parcels.insert(parcels.end(), batches[first].second.parcels().begin(), batches[first].second.parcels().end());
+        parcels.insert(parcels.end(), batches[first].second.parcels().begin(),
+                       batches[first].second.parcels().end());
       return archive.receive(parcels);
     };
     const journal::Receipt receipt = receive(0, batches.size());
@@ -153,7 +158,8 @@ void Archiver::settle(const Audit& audit, Link::Control& control) {
     if (after >= claim.second) continue;
     Asked& asked = asked_[claim.first];
     if (now < asked.next) continue;
-    asked.wait = std::exchange(asked.after, after) == after ? std::clamp(2 * asked.wait, firstWait, lastWait) : firstWait;
+    asked.wait = std::exchange(asked.after, after) == after ? std::clamp(2 * asked.wait, firstWait, lastWait)
+                                                            : firstWait;
     asked.next = now + asked.wait;
     control.post([missing = events_.missing, origin = claim.first, after] { missing(origin, after); });
   }
@@ -179,9 +185,11 @@ void Archiver::loadCursors() {
 void Archiver::keepHouse() {
   withStore([this](journal::Store& archive) {
     std::ostringstream text;
-    text << cursorsHeading << '\n' << std::quoted(identity_) << ' ' << streamCreated_ << ' ' << streamRead_ << '\n';
+    text << cursorsHeading << '\n'
+         << std::quoted(identity_) << ' ' << streamCreated_ << ' ' << streamRead_ << '\n';
     for (const auto& log : through_)
-      text << std::quoted(log.first.first) << ' ' << std::quoted(log.first.second) << ' ' << log.second << '\n';
+      text << std::quoted(log.first.first) << ' ' << std::quoted(log.first.second) << ' ' << log.second
+           << '\n';
     if (text.str() != saved_) writeAtomically(cursorsFile(dataFolder_), text.str());
     saved_ = text.str();
     for (int step = 0; step < tidySteps; ++step) {

@@ -21,9 +21,9 @@ class ClockMap {
     if (!(asked <= arrived) || !std::isfinite(asked + answered)) return false;
     if (probes_.size() == keptProbes) probes_.pop_front();
     probes_.push_back({arrived - asked, (asked + arrived) / 2 - answered});
-    const Probe& best = *std::min_element(probes_.begin(), probes_.end(), [](const Probe& one, const Probe& other) {
-      return one.roundTrip < other.roundTrip;
-    });
+    const Probe& best = *std::min_element(
+        probes_.begin(), probes_.end(),
+        [](const Probe& one, const Probe& other) { return one.roundTrip < other.roundTrip; });
     if (std::abs(best.offset - offset_) < slack) return false;
     offset_ = best.offset;
     return true;

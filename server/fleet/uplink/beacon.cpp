@@ -11,6 +11,7 @@
 #include "server/fleet/wire.hpp"
 #include "server/net/front.hpp"
 #include "server/services/services.hpp"
+#include "server/support/failure.hpp"
 #include "server/support/limits.hpp"
 #include "server/support/log.hpp"
 
@@ -123,7 +124,11 @@ void Beacon::watchDisplayed() {
     }
   }
   if (names == interests_.variables) return;
-  hub_.hold(names);
+  try {
+    hub_.hold(names);
+  } catch (const Failure& failure) {
+    return log::warning(std::string("hubs do not get the displays' new variables: ") + failure.what());
+  }
   hub_.release(std::exchange(interests_.variables, names));
   std::erase_if(changed_.variables, [&names](const std::string& name) { return !names.contains(name); });
 
@@ -165,17 +170,34 @@ void Beacon::answer(const Message& message, Seconds arrived) {
 }
 
 void Beacon::sendScore(const std::string& subject) {
-  // Only the engine has the notation. When it gets here, the hub has the score that it belongs to.
-  const auto score = std::make_shared<std::shared_ptr<const engine::Score>>();
-  const auto answer = [this, score, subject] {
+  struct Answer {
+    std::shared_ptr<const engine::Score> score;
+    SharedFiles files;
     v1::fleet::Reply reply;
-    reply.set_instance(instance_);
-    hub_.fillScore(*reply.mutable_loaded()->mutable_score());
-    reply.mutable_loaded()->mutable_notation()->set_musicxml(api::validText((*score)->notation));
-    channel_.send(subject, v1::fleet::Reply::kLoaded, reply.SerializeAsString());
   };
-  services_.engine.post([score](engine::Engine& engine, Seconds) { *score = engine.score(); },
-                        [this, answer] { network_.post(answer); });
+  const auto answer = std::make_shared<Answer>();
+  answer->reply.set_instance(instance_);
+  const auto addNotation = [this, answer, subject] {
+    if (!answer->score->notation.empty()) {
+      const engine::FileContent content = answer->files->notation(*answer->score);
+      if (!content.bytes)
+        log::warning("hubs get no notation: " + answer->score->notation + ": " + content.problem);
+      answer->reply.mutable_loaded()->mutable_notation()->set_musicxml(
+          api::validText(content.bytes.value_or("")));
+    }
+    channel_.send(subject, v1::fleet::Reply::kLoaded, answer->reply.SerializeAsString());
+  };
+  // In step with the stream, so that the hub has the score that the engine named.
+  const auto addScore = [this, answer, addNotation] {
+    hub_.fillScore(*answer->reply.mutable_loaded()->mutable_score());
+    services_.chores.loader().post(addNotation);
+  };
+  services_.engine.post(
+      [this, answer](engine::Engine& engine, Seconds) {
+        answer->score = engine.score();
+        answer->files = services_.engine.files();
+      },
+      [this, addScore] { network_.post(addScore); });
 }
 
 void Beacon::hearNamesake(const Message& message, Seconds arrived) {

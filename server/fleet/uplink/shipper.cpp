@@ -23,7 +23,9 @@ metrics::Number resends("outbox_resends_total", "Times that a hub has had part o
 }  // namespace
 
 Shipper::Shipper(std::string dataFolder, const std::string& name, Progress progress)
-    : dataFolder_(std::move(dataFolder)), subject_(subjectOf(logSubject, name)), progress_(std::move(progress)) {}
+    : dataFolder_(std::move(dataFolder)),
+      subject_(subjectOf(logSubject, name)),
+      progress_(std::move(progress)) {}
 
 void Shipper::resend(std::string log, std::uint64_t after) {
   const std::lock_guard lock(mutex_);
@@ -89,7 +91,8 @@ bool Shipper::ship(Connection& connection) {
   });
   if (batch.through() == batch.after()) return false;
   const std::string bytes = batch.SerializeAsString();
-  split(bytes, connection.payloadBytes(), [&](std::string_view fragment) { connection.store(subject_, fragment); });
+  split(bytes, connection.payloadBytes(),
+        [&](std::string_view fragment) { connection.store(subject_, fragment); });
   shipped_.acknowledged = batch.through();
   furthest_ = std::max(furthest_, shipped_.acknowledged);
   sentBytes.add(bytes.size());
