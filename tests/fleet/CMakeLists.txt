@@ -1,0 +1,1 @@
+colla_tests(fleet_tests colla_server)
