@@ -210,6 +210,6 @@ describe("displays", () => {
 
     await client.loadScore({ name: "air.musicxml", content: ENGRAVED });
     await client.assignDisplay("foyer", Shows.NOTATION);
-    await display.page.locator(".note").first().waitFor();
+    await display.named("The notation, at bar 1").locator("img").first().waitFor();
   });
 });

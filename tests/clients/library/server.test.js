@@ -2,6 +2,7 @@
 import { Float, Severity, TransportState } from "@colla/client";
 import { expect, test } from "vitest";
 import { RealServer } from "../support/real-server.js";
+import { Wifi } from "../support/wifi.js";
 
 const SCORE = `BPM 240
 $x := 0
@@ -139,4 +140,18 @@ test("the predefined functions are listed for completion", async () => {
   expect(functions.find(({ name }) => name === "@sin")).toMatchObject({ category: "Mathematics" });
   expect(functions.filter(({ name, signature }) => !signature.includes(name))).toEqual([]);
   expect(functions.filter(({ summary }) => !summary)).toEqual([]);
+});
+
+test("a command that the network holds back is refused as late", async () => {
+  const server = await RealServer.start();
+  const direct = await server.client();
+  await direct.loadScore("NOTE C4 1");
+  const wifi = await Wifi.to(server);
+  const client = await server.client({ maxDelay: 0 }, wifi.url);
+  wifi.fade();
+  const start = client.transport("start");
+  await new Promise((resolve) => setTimeout(resolve, 1000));
+  wifi.recover();
+  await expect(start).rejects.toMatchObject({ code: "late" });
+  expect((await direct.getStatus()).transport).toBe(TransportState.STOPPED);
 });

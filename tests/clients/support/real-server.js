@@ -73,8 +73,8 @@ export class RealServer {
     return execFileSync(program, args, { encoding: "utf8" }).trim();
   }
 
-  async client(options = {}) {
-    const client = new Client(this.url, { WebSocket, timeout: 60_000, ...options });
+  async client(options = {}, url = this.url) {
+    const client = new Client(url, { WebSocket, timeout: 60_000, ...options });
     onTestFinished(() => client.close());
     await client.ready();
     return client;

@@ -72,6 +72,7 @@
   class:attended
   class:stale={!session.online || silence}
   class:coloured={ink}
+  class:light={ink === "#000"}
   style:background-color={ground}
   style:--ink={ink}
   ondblclick={toggleFullScreen}
@@ -145,6 +146,9 @@
     display: grid;
     min-height: 0;
     padding: 2vmin;
+  }
+  .light .notation :global(img) {
+    filter: brightness(0);
   }
   .idle {
     place-self: center;

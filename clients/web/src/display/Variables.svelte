@@ -66,7 +66,7 @@
     grid-auto-rows: minmax(0, 1fr);
     grid-template-columns: repeat(var(--columns), minmax(0, 1fr));
     gap: 2cqmin;
-    margin: 4cqmin 4cqmin 7cqmin;
+    margin: 4cqmin 4cqmin max(4cqmin, min(4rem, 14cqh));
   }
   li {
     display: grid;

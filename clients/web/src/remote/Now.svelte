@@ -152,13 +152,14 @@
   /* On a tablet there is room to read the bar from the other side of the stage. */
   @media (width >= 44rem) and (height >= 44rem) {
     section {
+      container-type: inline-size;
       grid-template-columns: auto minmax(0, 1fr);
     }
     .place {
       grid-row: span 2;
     }
     .place p {
-      font-size: min(19vmin, 9rem);
+      font-size: min(23cqw, 9rem);
     }
   }
 </style>
