@@ -135,6 +135,7 @@ describe("a run", () => {
     );
     await dashboard.shows("solo", "0 to 600 s 500 to 900 s");
     await dashboard.press("Start");
+    await dashboard.shows("State", "Running");
     await dashboard.shows("Open triggers", "s left");
     await dashboard.press("Fire solo.start");
     await dashboard.shows("Records", "horn 1");

@@ -173,8 +173,13 @@ test("groups, curves and loops become blocks, in as few rows as they need", () =
 
 test("a loop's block reaches to the abort that names it", () => {
   const abort = { actions: [{ kind: "abort", name: "pulse", offset: 0.5 }] };
-  const loop = { duration: 10, actions: [{ kind: "loop", name: "pulse", offset: 0, children: [cue("tick", 0)] }] };
-  expect(new Blocks(timelineOf([abort, loop, abort, abort])).between(0, 20)).toMatchObject([{ beat: 1, end: 11.5, open: false }]);
+  const loop = {
+    duration: 10,
+    actions: [{ kind: "loop", name: "pulse", offset: 0, children: [cue("tick", 0)] }],
+  };
+  expect(new Blocks(timelineOf([abort, loop, abort, abort])).between(0, 20)).toMatchObject([
+    { beat: 1, end: 11.5, open: false },
+  ]);
 });
 
 test("an event is fragile if its margin is small or its miss loses an action, unless it has moved", () => {

@@ -61,7 +61,7 @@
   <ul aria-label="Conditions">
     {#each conditions as { text, remedy, refusal, act } (remedy)}
       <li class="row">
-        <span class="clip">{text}</span>
+        <span>{text}</span>
         <button class="quiet" disabled={refusal !== ""} title={refusal || undefined} onclick={act}
           >{remedy}</button
         >
@@ -99,6 +99,18 @@
     border-radius: 0.45rem;
     background: color-mix(in srgb, var(--warn) 12%, transparent);
     color: var(--warn);
+  }
+  li span {
+    padding-block: 0.25rem;
+    overflow-wrap: anywhere;
+  }
+  @media (width < 40rem) {
+    .alarm {
+      font-size: inherit;
+    }
+    .alarm span {
+      display: none;
+    }
   }
   li button {
     color: var(--text);

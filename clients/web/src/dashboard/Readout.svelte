@@ -1,5 +1,6 @@
 <!-- What must be legible from across the desk: state, place, tempo and the next cue. -->
 <script lang="ts">
+  import { TransportState } from "@colla/client";
   import { onMount } from "svelte";
   import type { Timeline } from "../score/timeline";
   import { everyFrame } from "../state/pace";
@@ -21,7 +22,15 @@
   const cue = $derived(timeline.nextCue(beat, index));
   const written = $derived((event ?? timeline.event(0))?.tempo);
 
-  const { tone, text, remark } = $derived(runState(session.status, session.online));
+  // With nothing to follow, as in an installation, the listener's state would only alarm.
+  const runsAlone = $derived(
+    session.online && session.transport === TransportState.FOLLOWING && timeline.score.events.length === 0,
+  );
+  const { tone, text, remark } = $derived(
+    runsAlone
+      ? { tone: "good", text: "Running", remark: "with no events to follow" }
+      : runState(session.status, session.online),
+  );
 
   const countdown = (beats: number): string => (beats < 0.05 ? "due" : `in ${beats.toFixed(1)} beats`);
 </script>

@@ -18,8 +18,8 @@
   import { lineFinder, marksOf, rangeOf } from "./places";
   import { basics, markEvent } from "./setup";
 
-  // Pixels kept in view around the present event's line.
-  const EVENT_MARGIN = 120;
+  // How far down the view the present event's line may come before the text is turned.
+  const LOWEST_EVENT = 0.75;
 
   interface Props {
     document: ScoreDocument;
@@ -125,11 +125,13 @@
   });
 
   $effect(() => {
-    const effects = [markEvent.of(eventOffset)];
-    // It follows the music only while nobody is typing.
-    if (eventOffset === undefined || view.hasFocus) return view.dispatch({ effects });
-    const offset = Math.min(eventOffset, view.state.doc.length);
-    view.dispatch({ effects: [...effects, EditorView.scrollIntoView(offset, { yMargin: EVENT_MARGIN })] });
+    view.dispatch({ effects: markEvent.of(eventOffset) });
+    // It follows the music only while nobody is typing. CodeMirror's own scrolling would move the page too.
+    if (eventOffset === undefined || view.hasFocus) return;
+    const { top } = view.lineBlockAt(Math.min(eventOffset, view.state.doc.length));
+    const { scrollTop, clientHeight } = view.scrollDOM;
+    if (top < scrollTop || top > scrollTop + LOWEST_EVENT * clientHeight)
+      view.scrollDOM.scrollTop = top - (1 - LOWEST_EVENT) * clientHeight;
   });
 
   $effect(() => {

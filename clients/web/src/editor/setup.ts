@@ -67,6 +67,8 @@ const theme = EditorView.theme(
       borderRadius: "0.3rem",
       fontSize: "0.8125rem",
     },
+    "& .cm-scroller .cm-collapsedLines": { background: "var(--page)", color: "var(--muted)" },
+    "& .cm-collapsedLines::before, & .cm-collapsedLines::after": { display: "none" },
     ".cm-deletedChunk": { minHeight: "1.75rem", paddingLeft: "0.75rem", background: tint("bad", 12) },
     ".cm-deletedChunk .cm-chunkButtons button": {
       height: "1.5rem",

@@ -39,7 +39,8 @@ export class Blocks {
     const aborts = new Map<string, number[]>();
     for (const { beat, actions } of [{ beat: 0, actions: opening }, ...score.events]) {
       for (const [action, start] of dated(actions, beat, beat)) {
-        if (action.kind === "abort" && !aborts.get(action.name)?.push(start)) aborts.set(action.name, [start]);
+        if (action.kind === "abort" && !aborts.get(action.name)?.push(start))
+          aborts.set(action.name, [start]);
         if (action.children.length > 0 || action.kind === "curve") this.#add(action, beat, start);
       }
     }
@@ -94,14 +95,14 @@ function dated(actions: Action[], eventBeat: number, earliest: number): [Action,
   ]);
 }
 
-/** A curve's breakpoints, scaled to its own range. Values that are computed lie level. */
+/** A curve's breakpoints, scaled to its own range. Values that are computed lie along the bottom. */
 function linesOf({ lines }: Action, start: number): Block["lines"] {
   return lines.map(({ beats, values }) => {
     const low = values.reduce((a, b) => Math.min(a, b), Infinity);
     const high = values.reduce((a, b) => Math.max(a, b), -Infinity);
     return beats.map((beat, index) => [
       start + beat,
-      high > low ? ((values[index] ?? low) - low) / (high - low) : 0.5,
+      high > low ? ((values[index] ?? low) - low) / (high - low) : 0,
     ]);
   });
 }

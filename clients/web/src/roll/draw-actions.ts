@@ -82,6 +82,7 @@ function drawBlock({ context, width, palette }: Surface, block: Block, scene: Sc
   }
   context.strokeStyle = palette.curve;
   context.lineWidth = 1.5;
+  context.globalAlpha = 0.7 * strength;
   for (const line of block.lines) {
     context.beginPath();
     for (const [beat, level] of line) context.lineTo(view.x(beat), top + 2 + (1 - level) * (height - 4));

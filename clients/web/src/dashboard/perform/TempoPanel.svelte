@@ -19,8 +19,8 @@
     const played = points.map(({ tempo }) => tempo);
     const written = points.map(({ index }) => timeline.event(index)?.tempo ?? NaN);
     const all = [...played, ...written].filter(Number.isFinite);
-    const low = AXIS_STEP * Math.floor((Math.min(...all) - 1) / AXIS_STEP);
-    const high = AXIS_STEP * Math.ceil((Math.max(...all) + 1) / AXIS_STEP);
+    const low = AXIS_STEP * Math.floor(Math.min(...all) / AXIS_STEP - 0.5);
+    const high = AXIS_STEP * Math.ceil(Math.max(...all) / AXIS_STEP + 0.1);
     // Confidence shares the box, with 100 % at a fifth of its height.
     const sure = points.map(({ confidence }) => low + (confidence * (high - low)) / 5);
     const series = [

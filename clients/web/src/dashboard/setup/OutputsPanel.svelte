@@ -233,6 +233,22 @@
     width: 6rem;
     min-width: 6rem;
   }
+  .route input.code:first-child {
+    flex: 0 0 8rem;
+  }
+  .route button {
+    margin-left: auto;
+  }
+  @media (width < 44rem) {
+    .route {
+      padding-bottom: 0.5rem;
+      border-bottom: 1px solid var(--line);
+    }
+    .route input:not([type]),
+    .route input.code:first-child {
+      flex: 1 0 9rem;
+    }
+  }
   input[type="number"] {
     width: 4.75rem;
     padding-right: 0.25rem;
