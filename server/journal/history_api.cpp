@@ -12,6 +12,7 @@
 #include "server/journal/journal.hpp"
 #include "server/journal/replay/past.hpp"
 #include "server/net/front.hpp"
+#include "server/osc/channels.hpp"
 #include "server/services/services.hpp"
 #include "server/support/failure.hpp"
 #include "server/support/log.hpp"
@@ -152,11 +153,14 @@ class HistoryApi::State {
     const auto loadedName = ask<std::string>([](engine::Engine& engine) { return engine.score()->name; });
     std::vector<journal::Input> inputs;
     std::optional<std::string> part;
+    bool foreign = false;  // a client's preloaded score joins those that come after it
     for (Told& told : lastingInputs(store, performance)) {
       const auto* command = std::get_if<input::Command>(&told.input);
       if (auto* text = std::get_if<input::Load>(&told.input)) {
         // A score of that name may have been mended since, and may have more files than the log has.
         if (!text->alias && !text->files.empty() && text->files.front().name == loadedName) continue;
+        text->fromNetwork = text->fromNetwork || foreign;
+        foreign = foreign || (text->alias && text->fromNetwork);
         load(store, *text);
         if (text->alias && text->files.front().name == performance.part) part = text->alias;
       } else if (std::holds_alternative<input::Set>(told.input) ||
@@ -177,8 +181,12 @@ class HistoryApi::State {
     if (!fetch(store, text)) throw Failure(Kind::notFound, "the log has lost the performance's score");
     engine::Loaded loaded = journal::compile(text);
     api::refuseErrors(loaded.diagnostics);
-    if (text.alias) return services_.engine.preload(*text.alias, std::move(loaded.program));
-    services_.engine.load(filesFor(text, services_.options.dataFolder), std::move(loaded.program));
+    EngineService& engine = services_.engine;
+    if (!text.alias)
+      return engine.load(filesFor(text, services_.options.dataFolder), std::move(loaded.program));
+    if (text.fromNetwork)
+      engine.post([&engine](engine::Engine&, Seconds) { engine.channels().beforeLoad(true); });
+    engine.preload(*text.alias, std::move(loaded.program));
   }
 
   Services& services_;

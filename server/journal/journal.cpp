@@ -8,6 +8,7 @@
 #include <map>
 #include <mutex>
 #include <random>
+#include <set>
 #include <utility>
 
 #include "server/journal/keeper.hpp"
@@ -295,6 +296,7 @@ class Journal::Tap {
   Tap(Writer& writer, const std::mt19937_64& random) : writer_(writer), random_(random) {}
 
   void add(Told&& told) {
+    if (auto* load = std::get_if<input::Load>(&told.input)) markOrigin(*load);
     if (hasRoom(roomForInputs)) {
       const std::size_t bytes = journal::weigh(told.input);
       return put(std::move(told), bytes);
@@ -312,6 +314,8 @@ class Journal::Tap {
     const Seconds time = made.time;
     if (const auto* change = std::get_if<record::TransportChange>(&made.body)) {
       if (change->state != engine::Transport::paused) playing_ = change->state == engine::Transport::playing;
+    } else if (const auto* request = std::get_if<record::LoadScore>(&made.body)) {
+      if (request->evaluated) askedFromOutside_.insert(request->alias);
     } else if (const auto* listener = std::get_if<record::ListenerSetting>(&made.body)) {
       const engine::Datum value =
           listener->args.size() == 1 ? listener->args[0] : engine::Datum{listener->args};
@@ -340,6 +344,12 @@ class Journal::Tap {
   }
 
  private:
+  // A resumed score is trusted no further than it was: a client may have asked for it, or for its asker.
+  void markOrigin(input::Load& load) {
+    if (askedFromOutside_.erase(load.alias) > 0 || (load.alias && fromNetwork_)) load.fromNetwork = true;
+    if (!load.alias || load.fromNetwork) fromNetwork_ = load.fromNetwork;
+  }
+
   bool hasRoom(std::size_t limit) const { return writer_.queued() + (batch_ ? batch_->bytes : 0) < limit; }
 
   void put(Scribe::Entry&& entry, std::size_t bytes = sizeof(Scribe::Entry)) {
@@ -383,6 +393,8 @@ class Journal::Tap {
   bool urgent_ = false;
   Scribe::Loss loss_;
   std::optional<Told> lateLoad_;
+  std::set<std::optional<std::string>> askedFromOutside_;  // the aliases of loads still to come
+  bool fromNetwork_ = false;
 };
 
 Journal::Journal(const ServerOptions& options, Alarm alarm) {

@@ -254,6 +254,22 @@ TEST_F(Replaying, HearingBetweenRunsIsLoggedOnlyIfTheScoreCanTell) {
   EXPECT_EQ(inputsFor("NOTE C4 1\n level $ENERGY\n"), 101U);
 }
 
+TEST_F(Replaying, TheLogKnowsWhichScoresAClientAskedFor) {
+  stage.load("antescofo::preload \"own.asco\" own\n");
+  stage.play(1);
+  stage.load("NOTE C4 1\n", "own");
+  stage.command("preload", {{"sent.asco"}, {"sent"}});
+  stage.load("NOTE C4 1\n", "sent");
+  stage.play(1);
+  stage.settle();
+  Store store(folder.path(), Store::Mode::existing);
+  std::vector<bool> foreign;
+  for (const journal::Told& told : setupOf(store, store.find("last"))) {
+    if (const auto* load = std::get_if<input::Load>(&told.input)) foreign.push_back(load->fromNetwork);
+  }
+  EXPECT_EQ(foreign, (std::vector{false, false, true}));
+}
+
 std::vector<int> matches(const std::string& before, const std::string& after) {
   const auto score = [](const std::string& text) {
     return engine::loadScore("a", [&](const std::string&) { return engine::FileContent{text, {}}; }).score;
