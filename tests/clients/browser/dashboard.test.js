@@ -269,6 +269,7 @@ test("after a restart of the server the page is back by itself, and sent nothing
   await titled(dashboard, "second.asco");
   await dashboard.shows("Connection", "Online");
   await dashboard.shows("Records", "the server was restarted");
+  expect(await dashboard.text("Records")).not.toContain("lamp 1 red");
   await client.ready();
   expect(await client.getStatus()).toMatchObject({ transport: TransportState.STOPPED, scoreRevision: 1 });
   await dashboard.press("Play");

@@ -1,4 +1,11 @@
-import type { Gap, Meters, Plot, Scenario, TraceRecord } from "@colla/client";
+import {
+  TransportState,
+  type Gap,
+  type Meters,
+  type Plot,
+  type Scenario,
+  type TraceRecord,
+} from "@colla/client";
 import { TempoCurve } from "../plot/tempo-curve";
 import { fragileSpots, type FragileSpot } from "../score/fragile";
 import type { Timeline } from "../score/timeline";
@@ -29,6 +36,7 @@ export class Monitor {
   readonly #tempo = new TempoCurve();
   #logVersion = $state(0);
   #tempoVersion = $state(0);
+  #firstOfScore = 0;
   #errors = 0;
   #plots: Plot[] = [];
   #lastClip = -Infinity;
@@ -55,6 +63,11 @@ export class Monitor {
   lines(kinds: readonly LineKind[], search: string, count: number): NumberedLine[] {
     void this.#logVersion;
     return this.#log.select(kinds, search, count);
+  }
+
+  /** The same, but none from before the loaded score. */
+  linesOfScore(kinds: readonly LineKind[], count: number): NumberedLine[] {
+    return this.lines(kinds, "", count).filter(({ id }) => id >= this.#firstOfScore);
   }
 
   get tempo(): TempoCurve["points"] {
@@ -107,12 +120,16 @@ export class Monitor {
     this.missed.clear();
     this.#tempo.clear();
     this.fragile = [];
+    this.#firstOfScore = this.#log.nextId;
+    this.#repaint();
     this.#repaintTempo();
   }
 
   #analyse(session: Session): void {
     const { timeline } = session;
     if (!timeline || timeline === this.#analysed || session.refusal("analyzeScore")) return;
+    // A client's requests are served in order, and in a concert Stop must not wait behind this one.
+    if (session.locked && session.transport !== TransportState.STOPPED) return;
     this.#analysed = timeline;
     session.client.analyzeScore().then(
       (analysis) => {

@@ -13,7 +13,7 @@
   const UNITS_PER_PIXEL = 2.1;
   // The page's width moves in steps of this many units; between them the pictures only stretch.
   const WIDTH_STEP = 200;
-  const NARROWEST_PAGE = 800;
+  const NARROWEST_PAGE = 1200;
   // Milliseconds for which a new width must hold before the score is engraved again.
   const SETTLING_TIME = 300;
 

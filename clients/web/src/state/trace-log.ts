@@ -12,6 +12,11 @@ export class TraceLog {
   readonly #byKind = new Map<LineKind, NumberedLine[]>();
   #count = 0;
 
+  /** The id of the next line. */
+  get nextId(): number {
+    return this.#count;
+  }
+
   add(line: Line): void {
     const lines = this.#byKind.get(line.kind) ?? [];
     this.#byKind.set(line.kind, lines);

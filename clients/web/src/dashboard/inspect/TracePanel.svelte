@@ -51,7 +51,7 @@
   $effect(() => {
     if (held) return;
     lines = brief
-      ? monitor.lines(IN_BRIEF, "", LINES_IN_BRIEF)
+      ? monitor.linesOfScore(IN_BRIEF, LINES_IN_BRIEF)
       : monitor.lines(FILTERS[filter] ?? [], search, LINES_SHOWN);
   });
   $effect(() => {
