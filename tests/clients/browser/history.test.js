@@ -90,7 +90,7 @@ test("a hub shows its servers live, their displays and their history", async () 
 
   const overview = await open.view(hub, "/");
   await overview.shows("Summary", "2 of 2 servers online");
-  await overview.shows("north", "5 Chorale");
+  await overview.shows("north", "piece.asco BAR 5");
   const path = await overview.named("north").getByRole("link", { name: "foyer" }).getAttribute("href");
   expect(path).toBe("/display/foyer?server=north");
   const display = await open.view(hub, path);

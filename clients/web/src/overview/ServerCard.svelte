@@ -17,6 +17,8 @@
   const session = Session.current();
 
   const { tone, text } = $derived(serverState(server));
+  // An imported score labels every bar with its number, which is on show already.
+  const label = $derived(server.label.replace(/_\d+$/, "") === `bar${server.bar}` ? "" : server.label);
 </script>
 
 <section class="card" class:offline={!server.online} aria-label={server.name}>
@@ -32,7 +34,7 @@
         <output aria-label={server.bar ? "Bar" : "Beat"} aria-live="off"
           >{server.bar || Math.floor(server.beat)}</output
         >
-        <span class="clip label">{server.label}</span>
+        <span class="clip label">{label}</span>
         <span class="muted">{server.tempo.toFixed(0)} bpm</span>
       </p>
       <div class="progress" aria-hidden="true">
@@ -52,7 +54,7 @@
     {/each}
     <li>
       <a class="other" href={displayPath("", server.name)}
-        >{server.displays.length > 0 ? "Another display" : "Open a display"}</a
+        >{server.displays.length > 0 ? "Other…" : "Open a display"}</a
       >
     </li>
   </ul>

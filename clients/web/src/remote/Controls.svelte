@@ -67,7 +67,7 @@
       {#each [["from", "From"], ["to", "To"]] as const as [end, name] (end)}
         <button class="place" aria-haspopup="dialog" onclick={() => (rehearsal.choosing = end)}>
           <span class="caption">{name}</span>
-          <b class="clip">{placeName(timeline, rehearsal.passage[end], end)}</b>
+          <b>{placeName(timeline, rehearsal.passage[end], end)}</b>
         </button>
       {/each}
       <Key
@@ -211,7 +211,12 @@
   }
   b {
     max-width: 100%;
+    max-height: 2.3em;
+    overflow: hidden;
     font-weight: 600;
+    line-height: 1.15;
+    white-space: normal;
+    overflow-wrap: anywhere;
   }
   /* However far the page is scrolled, the stop is under the thumb. */
   .stop {
