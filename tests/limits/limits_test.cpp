@@ -104,17 +104,16 @@ const Excess ofText[] = {
     {"Lambdas", [] { return "$x := " + nested("\\$a.(", "1", ")", deep); }, tooDeep},
     {"Groups", [] { return nested("group {\n", "cue\n", "}\n", deep); }, tooDeep},
     {"Handlers", [] { return nested("group @abort {\n", "cue\n", "} { }\n", deep); }, tooDeep},
-    {"ElseIfs", [] { return times("if ($x) { } else ", deep) + "{ }"; }, "nested more than 250 deep|went on"},
     {"Blocks", [] { return "@fun_def f() " + nested("{ ", "1", " }", deep); }, tooDeep},
-    {"Boxes", [] { return "@scenario_def ::s() " + nested("{ box b\n", "{ }", "}", deep); }, tooDeep},
+    {"Boxes", [] { return "@scenario_def ::s() " + nested("{ box b [1s] ", "{ }", "}", deep); }, tooDeep},
     {"Operators", [] { return "$x := 1" + times(" + 1", deep); }, tooLong},
     {"Calls", [] { return "$x := $f" + times("(1)", deep); }, tooLong},
     {"Members", [] { return "$x := $f" + times(".size()", deep); }, tooLong},
     {"Indices", [] { return "$x := $t" + times("[0" + times(",0", 90) + "]", 990); }, tooLong},
     {"ChainsAroundBlocks",
      [] { return "$x := " + nested("EXPR { $x := ", "1", " }" + times(" + 1", 990), 100); }, tooLong},
-    {"MacroThatCallsItself", text("@macro_def m() { @m() }\n@m()"), "64 deep|itself"},
-    {"FileThatInsertsItself", text("@insert \"self.asco\""), "64 deep|itself"},
+    {"MacroThatCallsItself", text("@macro_def m() { @m() }\n@m()"), "more than 64 deep"},
+    {"FileThatInsertsItself", text("@insert \"self.asco\""), "inserts itself"},
     {"MacrosThatDouble",
      [] {
        return "@macro_def m0() { }\n" + numbered("@macro_def m{1}() {{ @m{0}() @m{0}() }}\n", 40) + "@m40()";
@@ -167,6 +166,7 @@ const Excess ofRuns[] = {
 // What large scores do, and so what must stay inside the limits.
 const Excess withinLimits[] = {
     {"ManyEvents", [] { return times("NOTE C4 0.00005\n  cue 1\n", deep); }, "^went on"},
+    {"ManyElseIfs", [] { return times("if ($x) { } else ", 20'000) + "{ }"; }, "^went on"},
     {"LongSum", [] { return "$x := 1" + times(" + 1", 999 - 1); }, "^went on"},
     {"DeepGroups", [] { return nested("group {\n", "cue\n", "}\n", 240); }, "^went on"},
     {"ManyWaitingActions", text("forall $i in 300000 { 10 s $x := $i }"), "^went on"},
