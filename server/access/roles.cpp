@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <array>
-#include <cctype>
 
 #include "colla/v1/api.pb.h"
+#include "server/support/text.hpp"
 #include "server/support/failure.hpp"
 
 namespace colla::server::access {
@@ -25,9 +25,7 @@ bool isPrivate(int topic) {
 
 // As the engine will read it, which drops the prefix and ignores case.
 std::string plainName(const v1::Command& command) {
-  std::string name = command.name().substr(command.name().rfind(':') + 1);
-  for (char& c : name) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
-  return name;
+  return lowercase(command.name().substr(command.name().rfind(':') + 1));
 }
 
 std::string withArticle(Role role) { return (role == Role::viewer ? "a " : "an ") + std::string(toText(role)); }

@@ -8,7 +8,7 @@
 #include "engine/record.hpp"
 #include "engine/score.hpp"
 #include "server/api/messages.hpp"
-#include "server/inputs/devices.hpp"
+#include "server/drivers/devices.hpp"
 #include "server/inputs/input_spec.hpp"
 
 namespace colla::server::api {

@@ -9,6 +9,7 @@
 
 #include "server/api/convert.hpp"
 #include "server/api/hub.hpp"
+#include "server/support/text.hpp"
 #include "server/support/failure.hpp"
 
 namespace colla::server::desk {
@@ -35,13 +36,12 @@ Colour fromHex(const std::string& hex) {
   return {packed >> 16, packed >> 8 & 255, packed & 255};
 }
 
-std::optional<std::string> colourOfWord(std::string word) {
+std::optional<std::string> colourOfWord(const std::string& word) {
   static const std::map<std::string_view, std::string_view> names{
       {"none", ""},          {"black", "#000000"},   {"white", "#ffffff"},  {"grey", "#808080"},
       {"gray", "#808080"},   {"red", "#ff0000"},     {"orange", "#ff8000"}, {"amber", "#ffbf00"},
       {"yellow", "#ffff00"}, {"green", "#00c000"},   {"cyan", "#00ffff"},   {"blue", "#0000ff"},
       {"purple", "#8000ff"}, {"magenta", "#ff00ff"}, {"pink", "#ff80c0"}};
-  for (char& c : word) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
   if (const auto named = names.find(word); named != names.end()) return std::string(named->second);
   if (!word.starts_with('#') || word.find_first_not_of("0123456789abcdef", 1) != std::string::npos) return {};
   if (word.size() == 4) return fmt::format("#{0}{0}{1}{1}{2}{2}", word[1], word[2], word[3]);
@@ -64,7 +64,7 @@ std::optional<std::string> colourOfTab(const Datum::Tab& tab) {
 
 std::string colourOf(const Datum& datum) {
   const auto* tab = std::get_if<Datum::Tab>(&datum.value);
-  if (const auto colour = tab != nullptr ? colourOfTab(*tab) : colourOfWord(toText(datum))) return *colour;
+  if (const auto colour = tab != nullptr ? colourOfTab(*tab) : colourOfWord(lowercase(toText(datum)))) return *colour;
   throw Failure(Kind::badArgument,
                 toText(datum).substr(0, nameBytes) + " is no colour; write red, \"#ff0000\" or [255, 0, 0]");
 }

@@ -1,11 +1,7 @@
 #include "server/desk/edit.hpp"
 
-#include <fmt/format.h>
-#include <openssl/sha.h>
-
-#include <array>
-
 #include "server/files/disk.hpp"
+#include "server/support/text.hpp"
 #include "server/support/failure.hpp"
 
 namespace colla::server::desk {
@@ -23,9 +19,7 @@ std::string withCarriageReturns(std::string_view text) {
 }  // namespace
 
 std::string revisionOf(std::string_view bytes) {
-  std::array<unsigned char, SHA256_DIGEST_LENGTH> digest{};
-  SHA256(reinterpret_cast<const unsigned char*>(bytes.data()), bytes.size(), digest.data());
-  return fmt::format("{:02x}", fmt::join(digest.begin(), digest.begin() + 12, ""));
+  return digestOf(bytes).substr(0, 24);
 }
 
 std::string saveText(const std::filesystem::path& path, const std::string& name, std::string text,

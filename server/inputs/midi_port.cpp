@@ -1,10 +1,8 @@
 // MIDI input through RtMidi.
-#include <RtMidi.h>
-
 #include <algorithm>
 #include <boost/lockfree/spsc_queue.hpp>
 
-#include "server/inputs/devices.hpp"
+#include "server/drivers/midi.hpp"
 #include "server/inputs/source.hpp"
 #include "server/support/failure.hpp"
 #include "server/support/strand.hpp"
@@ -14,8 +12,6 @@ namespace {
 
 // Messages between two polls: several seconds of a saturated MIDI cable.
 constexpr std::size_t ringMessages = 4096;
-
-void ignoreError(RtMidiError::Type /*type*/, const std::string& /*text*/, void* /*user*/) {}
 
 class MidiPortSource : public Source {
  public:
@@ -34,13 +30,9 @@ class MidiPortSource : public Source {
   // One client lasts for all the checks, since each new one makes JACK reorder its graph.
   std::function<bool()> presenceCheck() const override {
     const auto lister = std::make_shared<RtMidiIn>(RtMidi::getCompiledApiByName(port_.api), "colla-ports");
-    lister->setErrorCallback(ignoreError);
-    return [lister, name = port_.name] {
-      for (unsigned id = 0, count = lister->getPortCount(); id < count; ++id) {
-        if (lister->getPortName(id) == name) return true;
-      }
-      return false;
-    };
+    ignoreErrors(*lister);
+    const auto jack = lister->getCurrentApi() == RtMidi::UNIX_JACK ? std::make_shared<JackWatch>() : nullptr;
+    return [lister, jack, name = port_.name] { return !(jack && jack->ended()) && presentPortId(*lister, name); };
   }
 
  private:
@@ -64,36 +56,9 @@ class MidiPortSource : public Source {
 
 }  // namespace
 
-std::vector<MidiPort> listMidiPorts() {
-  silenceDrivers();
-  std::vector<RtMidi::Api> apis;
-  RtMidi::getCompiledApi(apis);
-  std::vector<MidiPort> ports;
-  for (const RtMidi::Api api : apis) {
-    try {
-      RtMidiIn midi(api, "colla");
-      midi.setErrorCallback(ignoreError);
-      for (unsigned id = 0, count = midi.getPortCount(); id < count; ++id) {
-        ports.push_back({midi.getPortName(id), RtMidi::getApiName(api), id});
-      }
-    } catch (const RtMidiError&) {
-      continue;  // A driver that does not run here has no ports.
-    }
-  }
-  // ALSA's loop-back port is always there and always first, and is rarely the one that is meant.
-  std::stable_partition(ports.begin(), ports.end(),
-                        [](const MidiPort& port) { return !port.name.starts_with("Midi Through"); });
-  return ports;
-}
-
 std::unique_ptr<Source> openMidiPort(InputSpec& spec) {
   const std::vector<MidiPort> ports = listMidiPorts();
-  std::vector<std::string> names;
-  names.reserve(ports.size());
-  for (const MidiPort& port : ports) names.push_back(port.name);
-  const bool listed = std::find(names.begin(), names.end(), spec.name) != names.end();
-  const MidiPort& port =
-      ports[chooseByName(names, listed ? spec.name : withoutAlsaNumbers(spec.name), "MIDI port")];
+  const MidiPort& port = chooseMidiPort(ports, spec.name);
   spec.name = port.name;
   try {
     return std::make_unique<MidiPortSource>(port);

@@ -1,13 +1,13 @@
 #include "server/journal/scribe.hpp"
 
 #include <fmt/core.h>
-#include <openssl/evp.h>
 
 #include <array>
 #include <ctime>
 #include <utility>
 
 #include "server/journal/records.hpp"
+#include "server/support/text.hpp"
 #include "server/journal/store/packing.hpp"
 
 namespace colla::server::journal {
@@ -26,14 +26,6 @@ constexpr std::size_t roomForInputs = 48 << 20;
 // A file that is read again within this time is not sent to a hub again.
 constexpr Seconds fileMemory{60};
 constexpr std::size_t rememberedFiles = 1000;
-
-std::string digestOf(std::string_view bytes) {
-  std::array<unsigned char, 32> sum{};
-  EVP_Digest(bytes.data(), bytes.size(), sum.data(), nullptr, EVP_sha256(), nullptr);
-  std::string hex;
-  for (const unsigned char byte : sum) hex += fmt::format("{:02x}", byte);
-  return hex;
-}
 
 std::string localTime(double seconds) {
   const auto whole = static_cast<std::time_t>(seconds);

@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <fstream>
 
+#include "server/support/text.hpp"
 #include "server/media/file_check.hpp"
 
 namespace colla::media {
@@ -24,8 +25,7 @@ std::string readStart(const std::string& path, std::size_t most) {
 }  // namespace
 
 bool isMidiFile(const std::string& path) {
-  std::string extension = std::filesystem::path(path).extension();
-  for (char& letter : extension) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  const std::string extension = server::lowercase(std::filesystem::path(path).extension());
   return engine::midi::looksLikeMidi(readStart(path, 12)) || extension == ".mid" || extension == ".midi";
 }
 

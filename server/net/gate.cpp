@@ -3,15 +3,11 @@
 #include <algorithm>
 
 #include "server/support/endpoint.hpp"
+#include "server/support/text.hpp"
 #include "server/support/failure.hpp"
 
 namespace colla::server::net {
 namespace {
-
-std::string lowered(std::string text) {
-  for (char& c : text) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
-  return text;
-}
 
 bool has(const std::vector<std::string>& list, const std::string& text) {
   return std::find(list.begin(), list.end(), text) != list.end();
@@ -27,10 +23,10 @@ Gate::Gate(bool onLoopback, const std::vector<std::string>& origins, const std::
   for (const std::string& host : hosts) {
     if (!isHostName(host) && !isAddress(host))
       throw Failure(Failure::Kind::badArgument, "\"" + host + "\" is not a host's name, such as stage.example.org");
-    hosts_.push_back(lowered(host));
+    hosts_.push_back(lowercase(host));
   }
   for (const std::string& given : origins) {
-    std::string origin = lowered(given);
+    std::string origin = lowercase(given);
     if (origin.ends_with('/')) origin.pop_back();
     origins_.push_back(origin);
     if (origin == "null") continue;
@@ -57,13 +53,13 @@ bool Gate::answersTo(const std::string& name) const {
 
 std::optional<std::string> Gate::refusal(const std::string& host,
                                          const std::optional<std::string>& origin, bool secure) const {
-  const std::string authority = lowered(host);
+  const std::string authority = lowercase(host);
   if (!host.empty() && !answersTo(hostName(authority))) {
     return std::string("this server answers to ") + (onLoopback_ ? "localhost" : "its addresses and local names") +
            ", not to \"" + host + "\"; see --allow-host and --allow-origin";
   }
   if (!origin) return std::nullopt;
-  const std::string page = lowered(*origin);
+  const std::string page = lowercase(*origin);
   if (page == (secure ? "https://" : "http://") + authority || has(origins_, page)) return std::nullopt;
   return "pages from " + *origin + " may not use this server; see --allow-origin";
 }

@@ -7,7 +7,7 @@
 #include "server/desk/edit.hpp"
 #include "server/desk/passage.hpp"
 #include "server/desk/workbench.hpp"
-#include "server/inputs/devices.hpp"
+#include "server/drivers/devices.hpp"
 #include "tests/server/scratch.hpp"
 
 namespace colla::test {

@@ -3,7 +3,7 @@
 #include <random>
 
 #include "server/inputs/audio_stream.hpp"
-#include "server/inputs/devices.hpp"
+#include "server/drivers/devices.hpp"
 #include "tests/server/melody.hpp"
 #include "tests/server/scratch.hpp"
 

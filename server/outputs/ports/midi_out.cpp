@@ -7,7 +7,7 @@
 #include <stdexcept>
 #include <utility>
 
-#include "server/inputs/devices.hpp"
+#include "server/drivers/devices.hpp"
 #include "server/outputs/ports/ports.hpp"
 #include "server/outputs/voices/midi_voices.hpp"
 

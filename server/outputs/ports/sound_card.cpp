@@ -1,6 +1,4 @@
 // The synthesiser, played through RtAudio.
-#include <RtAudio.h>
-
 #include <algorithm>
 #include <atomic>
 #include <boost/lockfree/spsc_queue.hpp>
@@ -8,7 +6,7 @@
 #include <stdexcept>
 #include <utility>
 
-#include "server/inputs/devices.hpp"
+#include "server/drivers/audio.hpp"
 #include "server/outputs/ports/ports.hpp"
 #include "server/outputs/voices/synth.hpp"
 #include "server/support/metrics.hpp"
@@ -16,85 +14,22 @@
 namespace colla::server::outputs {
 namespace {
 
-// The delay of the sound is their product; less risks gaps. JACK imposes its own.
-constexpr unsigned blockFrames = 256;
+// Blocks in the driver's buffer: the delay of the sound against the risk of gaps.
 constexpr unsigned blocksAhead = 4;
 constexpr std::size_t ringEvents = 1 << 14;
-// Without a callback for this long, the device has gone. A PulseAudio sink takes seconds to start.
-constexpr Seconds longestStall{3};
-constexpr Seconds longestStart{15};
-// After this many failed writes in a row, the device has gone. An underrun fails only one.
-constexpr int failedWritesOfAGoneDevice = 20;
 // Probing the drivers is slow, against how soon a device is found again.
 constexpr Seconds retryPeriod{2};
 
 metrics::Number underruns("synth_underruns_total", "Gaps in the synthesiser's sound");
 
-// RtAudio only warns when a write fails, on the driver's thread, and then runs the callback again.
-thread_local bool writeFailed = false;
-
-// Returns the frames in a block. RtAudio 6 returns its errors; 5 throws, or calls back.
-unsigned startPlayback(RtAudio& audio, RtAudio::StreamParameters output, unsigned rate,
-                       RtAudioCallback callback, void* user, RtAudio::StreamOptions& options) {
-  unsigned frames = blockFrames;
-#if defined(RTAUDIO_VERSION_MAJOR) && RTAUDIO_VERSION_MAJOR >= 6
-  audio.showWarnings(true);
-  audio.setErrorCallback([](RtAudioErrorType, const std::string&) { writeFailed = true; });
-  if (audio.openStream(&output, nullptr, RTAUDIO_FLOAT32, rate, &frames, callback, user, &options) ||
-      audio.startStream()) {
-    throw std::runtime_error(audio.getErrorText());
-  }
-#else
-  audio.openStream(&output, nullptr, RTAUDIO_FLOAT32, rate, &frames, callback, user, &options,
-                   [](RtAudioError::Type, const std::string&) { writeFailed = true; });
-  audio.startStream();
-  if (!audio.isStreamRunning()) throw std::runtime_error("the driver did not start");
-#endif
-  return frames;
-}
-
-void appendDevices(std::vector<AudioDevice>& devices, RtAudio::Api api) {
-  RtAudio audio(api);
-  audio.showWarnings(false);
-#if defined(RTAUDIO_VERSION_MAJOR) && RTAUDIO_VERSION_MAJOR >= 6
-  for (const unsigned id : audio.getDeviceIds()) {
-#else
-  for (unsigned id = 0, count = audio.getDeviceCount(); id < count; ++id) {
-#endif
-    const RtAudio::DeviceInfo info = audio.getDeviceInfo(id);
-    if (info.outputChannels == 0) continue;
-    const bool usable =
-        info.preferredSampleRate >= Synth::slowestRate && info.preferredSampleRate <= Synth::fastestRate;
-    devices.push_back({info.name, RtAudio::getApiName(api), id, info.outputChannels,
-                       usable ? info.preferredSampleRate : 48000, info.isDefaultOutput});
-  }
-}
-
 // The default comes first.
 std::vector<AudioDevice> findDevices() {
-  silenceDrivers();
-  std::vector<RtAudio::Api> apis;
-  RtAudio::getCompiledApi(apis);
-  // A sound server shares its devices, and holds them against direct use by ALSA.
-  std::stable_partition(apis.begin(), apis.end(),
-                        [](RtAudio::Api api) { return api != RtAudio::LINUX_ALSA; });
-  std::vector<AudioDevice> devices;
-  for (const RtAudio::Api api : apis) {
-    try {
-      appendDevices(devices, api);
-    } catch (const std::exception&) {
-      continue;  // A driver that does not run here has no devices.
-    }
+  std::vector<AudioDevice> devices = listAudioDevices(Direction::out);
+  for (AudioDevice& device : devices) {
+    if (device.sampleRate < Synth::slowestRate || device.sampleRate > Synth::fastestRate) device.sampleRate = usualSampleRate;
   }
   std::stable_partition(devices.begin(), devices.end(), [](const AudioDevice& one) { return one.isDefault; });
   return devices;
-}
-
-std::vector<std::string> namesOf(const std::vector<AudioDevice>& devices) {
-  std::vector<std::string> names;
-  names.reserve(devices.size());
-  for (const AudioDevice& device : devices) names.push_back(device.name);
-  return names;
 }
 
 class SoundCard final : public Sink {
@@ -123,19 +58,17 @@ class SoundCard final : public Sink {
     mono_ = device.channels == 1;
     ring_.consume_all([](MidiEvent) {});
     synth_->cut();
-    failedWrites_ = 0;
+    transfers_.reset();
 
     RtAudio::StreamParameters output;
-    output.deviceId = device.id;
     output.nChannels = mono_ ? 1 : 2;
     RtAudio::StreamOptions options;
     options.streamName = "colla-synth";
     options.numberOfBuffers = blocksAhead;
-    options.flags = RTAUDIO_SCHEDULE_REALTIME;
     unsigned frames = 0;
     try {
       audio_.emplace(RtAudio::getCompiledApiByName(device.api));
-      frames = startPlayback(*audio_, output, rate_, &fill, this, options);
+      frames = startStream(*audio_, device, Direction::out, output, options, &fill, this);
     } catch (const std::exception& error) {
       throw std::runtime_error("cannot open \"" + name_ + "\": " + error.what());
     }
@@ -149,7 +82,7 @@ class SoundCard final : public Sink {
 
   void check() {
     if (called_.exchange(false)) deadline_ = serverTime() + longestStall;
-    if (serverTime() > deadline_ || failedWrites_ >= failedWritesOfAGoneDevice)
+    if (serverTime() > deadline_ || transfers_.gone())
       throw std::runtime_error("the sound device \"" + name_ + "\" has stopped");
   }
 
@@ -162,8 +95,7 @@ class SoundCard final : public Sink {
   static int fill(void* output, void* /*input*/, unsigned frames, double /*time*/, RtAudioStreamStatus status,
                   void* user) {
     auto& self = *static_cast<SoundCard*>(user);
-    self.failedWrites_ = std::exchange(writeFailed, false) ? self.failedWrites_ + 1 : 0;
-    if (self.failedWrites_ >= failedWritesOfAGoneDevice) return 2;  // stop the stream
+    if (self.transfers_.failed() && self.transfers_.gone()) return TransferWatch::stopStream;
     self.called_ = true;
     if ((status & RTAUDIO_OUTPUT_UNDERFLOW) != 0) underruns.add();
     self.takeEvents();
@@ -198,7 +130,7 @@ class SoundCard final : public Sink {
   std::atomic<bool> lostEvents_ = false;
   std::atomic<float> gain_ = 1;
   std::atomic<bool> called_ = false;
-  std::atomic<int> failedWrites_ = 0;
+  TransferWatch transfers_;
 
   // The driver's while the stream is open, and otherwise the reopener's.
   std::optional<Synth> synth_;

@@ -1,4 +1,4 @@
-#include "server/inputs/devices.hpp"
+#include "server/drivers/devices.hpp"
 
 #include <dlfcn.h>
 

@@ -7,6 +7,11 @@
 
 namespace colla::server {
 
+enum class Direction { in, out };
+
+// For a device that prefers none, in Hz.
+constexpr unsigned usualSampleRate = 48000;
+
 struct AudioDevice {
   std::string name;
   std::string api;
@@ -27,8 +32,17 @@ struct Devices {
   std::vector<MidiPort> midi;
 };
 
-std::vector<AudioDevice> listAudioDevices();
-std::vector<MidiPort> listMidiPorts();
+// Exactly one is the default, if there is any.
+std::vector<AudioDevice> listAudioDevices(Direction direction = Direction::in);
+std::vector<MidiPort> listMidiPorts(Direction direction = Direction::in);
+
+template <class Device>
+std::vector<std::string> namesOf(const std::vector<Device>& devices) {
+  std::vector<std::string> names;
+  names.reserve(devices.size());
+  for (const Device& device : devices) names.push_back(device.name);
+  return names;
+}
 
 // The name that equals `wanted`, or else the only one that contains it, in any case. `what` is
 // "audio device" or the like. Throws Failure, naming the choices.
