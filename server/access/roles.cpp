@@ -4,8 +4,8 @@
 #include <array>
 
 #include "colla/v1/api.pb.h"
-#include "server/support/text.hpp"
 #include "server/support/failure.hpp"
+#include "server/support/text.hpp"
 
 namespace colla::server::access {
 namespace {
@@ -28,7 +28,9 @@ std::string plainName(const v1::Command& command) {
   return lowercase(command.name().substr(command.name().rfind(':') + 1));
 }
 
-std::string withArticle(Role role) { return (role == Role::viewer ? "a " : "an ") + std::string(toText(role)); }
+std::string withArticle(Role role) {
+  return (role == Role::viewer ? "a " : "an ") + std::string(toText(role));
+}
 
 }  // namespace
 
@@ -118,7 +120,8 @@ void checkRole(Role role, const v1::Request& request) {
   std::string what(v1::Request::descriptor()->FindFieldByNumber(request.body_case())->json_name());
   if (request.has_command() && needed == Role::author) what = "the command " + plainName(request.command());
   if (request.has_subscribe()) what = "subscribing to clients, library, outputs or log";
-  if (request.has_select_input() && needed == Role::author) what = "an input from a server's file or OSC port";
+  if (request.has_select_input() && needed == Role::author)
+    what = "an input from a server's file or OSC port";
   throw Failure(Failure::Kind::forbidden,
                 what + " is for " + withArticle(needed) + ", and this client is " + withArticle(role));
 }

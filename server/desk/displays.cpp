@@ -9,8 +9,8 @@
 
 #include "server/api/convert.hpp"
 #include "server/api/hub.hpp"
-#include "server/support/text.hpp"
 #include "server/support/failure.hpp"
+#include "server/support/text.hpp"
 
 namespace colla::server::desk {
 namespace {
@@ -64,7 +64,8 @@ std::optional<std::string> colourOfTab(const Datum::Tab& tab) {
 
 std::string colourOf(const Datum& datum) {
   const auto* tab = std::get_if<Datum::Tab>(&datum.value);
-  if (const auto colour = tab != nullptr ? colourOfTab(*tab) : colourOfWord(lowercase(toText(datum)))) return *colour;
+  if (const auto colour = tab != nullptr ? colourOfTab(*tab) : colourOfWord(lowercase(toText(datum))))
+    return *colour;
   throw Failure(Kind::badArgument,
                 toText(datum).substr(0, nameBytes) + " is no colour; write red, \"#ff0000\" or [255, 0, 0]");
 }

@@ -1,8 +1,8 @@
 #include "server/desk/edit.hpp"
 
 #include "server/files/disk.hpp"
-#include "server/support/text.hpp"
 #include "server/support/failure.hpp"
+#include "server/support/text.hpp"
 
 namespace colla::server::desk {
 namespace {
@@ -18,9 +18,7 @@ std::string withCarriageReturns(std::string_view text) {
 
 }  // namespace
 
-std::string revisionOf(std::string_view bytes) {
-  return digestOf(bytes).substr(0, 24);
-}
+std::string revisionOf(std::string_view bytes) { return digestOf(bytes).substr(0, 24); }
 
 std::string saveText(const std::filesystem::path& path, const std::string& name, std::string text,
                      const std::string& baseRevision) {

@@ -20,10 +20,11 @@ thread_local bool transferFailed = false;
 #if defined(RTAUDIO_VERSION_MAJOR) && RTAUDIO_VERSION_MAJOR >= 6
 std::vector<unsigned> deviceIds(RtAudio& audio) { return audio.getDeviceIds(); }
 
-void start(RtAudio& audio, RtAudio::StreamParameters* output, RtAudio::StreamParameters* input, unsigned rate, unsigned& frames,
-           RtAudioCallback callback, void* user, RtAudio::StreamOptions& options) {
+void start(RtAudio& audio, RtAudio::StreamParameters* output, RtAudio::StreamParameters* input, unsigned rate,
+           unsigned& frames, RtAudioCallback callback, void* user, RtAudio::StreamOptions& options) {
   audio.setErrorCallback([](RtAudioErrorType, const std::string&) { transferFailed = true; });
-  if (audio.openStream(output, input, RTAUDIO_FLOAT32, rate, &frames, callback, user, &options) || audio.startStream()) {
+  if (audio.openStream(output, input, RTAUDIO_FLOAT32, rate, &frames, callback, user, &options) ||
+      audio.startStream()) {
     throw std::runtime_error(audio.getErrorText());
   }
 }
@@ -34,8 +35,8 @@ std::vector<unsigned> deviceIds(RtAudio& audio) {
   return ids;
 }
 
-void start(RtAudio& audio, RtAudio::StreamParameters* output, RtAudio::StreamParameters* input, unsigned rate, unsigned& frames,
-           RtAudioCallback callback, void* user, RtAudio::StreamOptions& options) {
+void start(RtAudio& audio, RtAudio::StreamParameters* output, RtAudio::StreamParameters* input, unsigned rate,
+           unsigned& frames, RtAudioCallback callback, void* user, RtAudio::StreamOptions& options) {
   audio.openStream(output, input, RTAUDIO_FLOAT32, rate, &frames, callback, user, &options,
                    [](RtAudioError::Type, const std::string&) { transferFailed = true; });
   // With an error callback, it no longer throws.
@@ -78,7 +79,8 @@ std::vector<AudioDevice> listAudioDevices(Direction direction) {
   std::vector<RtAudio::Api> apis;
   RtAudio::getCompiledApi(apis);
   // A sound server shares its devices, and holds them against direct use by ALSA.
-  std::stable_partition(apis.begin(), apis.end(), [](RtAudio::Api api) { return api != RtAudio::LINUX_ALSA; });
+  std::stable_partition(apis.begin(), apis.end(),
+                        [](RtAudio::Api api) { return api != RtAudio::LINUX_ALSA; });
   std::vector<AudioDevice> devices;
   for (const RtAudio::Api api : apis) {
     try {
@@ -88,14 +90,16 @@ std::vector<AudioDevice> listAudioDevices(Direction direction) {
     }
   }
   // Each API has a default; the first of them is ours.
-  auto chosen = std::find_if(devices.begin(), devices.end(), [](const AudioDevice& one) { return one.isDefault; });
+  auto chosen =
+      std::find_if(devices.begin(), devices.end(), [](const AudioDevice& one) { return one.isDefault; });
   if (chosen == devices.end()) chosen = devices.begin();
   for (AudioDevice& device : devices) device.isDefault = &device == &*chosen;
   return devices;
 }
 
-unsigned startStream(RtAudio& audio, const AudioDevice& device, Direction direction, RtAudio::StreamParameters channels,
-                     RtAudio::StreamOptions options, RtAudioCallback callback, void* user) {
+unsigned startStream(RtAudio& audio, const AudioDevice& device, Direction direction,
+                     RtAudio::StreamParameters channels, RtAudio::StreamOptions options,
+                     RtAudioCallback callback, void* user) {
   audio.showWarnings(false);
   channels.deviceId = presentId(audio, device, direction);
   // Without warnings, RtAudio 6 would not call back either.
@@ -104,11 +108,14 @@ unsigned startStream(RtAudio& audio, const AudioDevice& device, Direction direct
   options.priority = driverPriority;
   unsigned frames = blockFrames;
   const bool in = direction == Direction::in;
-  start(audio, in ? nullptr : &channels, in ? &channels : nullptr, device.sampleRate, frames, callback, user, options);
+  start(audio, in ? nullptr : &channels, in ? &channels : nullptr, device.sampleRate, frames, callback, user,
+        options);
   return frames;
 }
 
-bool TransferWatch::failed() { return (failures_ = std::exchange(transferFailed, false) ? failures_ + 1 : 0) > 0; }
+bool TransferWatch::failed() {
+  return (failures_ = std::exchange(transferFailed, false) ? failures_ + 1 : 0) > 0;
+}
 
 bool TransferWatch::gone() const { return failures_ >= failuresOfAGoneDevice; }
 

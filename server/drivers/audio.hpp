@@ -17,9 +17,11 @@ constexpr unsigned blockFrames = 256;
 constexpr Seconds longestStall{3};
 constexpr Seconds longestStart{15};
 
-// Opens and starts a stream of floats on `device`, and gives the frames in its blocks. Throws std::runtime_error.
-unsigned startStream(RtAudio& audio, const AudioDevice& device, Direction direction, RtAudio::StreamParameters channels,
-                     RtAudio::StreamOptions options, RtAudioCallback callback, void* user);
+// Opens and starts a stream of floats on `device`, and gives the frames in its blocks. Throws
+// std::runtime_error.
+unsigned startStream(RtAudio& audio, const AudioDevice& device, Direction direction,
+                     RtAudio::StreamParameters channels, RtAudio::StreamOptions options,
+                     RtAudioCallback callback, void* user);
 
 // RtAudio only warns when a read or a write fails, and then runs the callback again at once: for ever, if
 // the device has gone.

@@ -43,7 +43,8 @@ std::vector<MidiPort> listMidiPorts(Direction direction) {
     }
   }
   // ALSA's loop-back port is always there and always first, and is rarely the one that is meant.
-  std::stable_partition(ports.begin(), ports.end(), [](const MidiPort& port) { return !port.name.starts_with("Midi Through"); });
+  std::stable_partition(ports.begin(), ports.end(),
+                        [](const MidiPort& port) { return !port.name.starts_with("Midi Through"); });
   return ports;
 }
 
@@ -56,7 +57,9 @@ std::optional<unsigned> presentPortId(RtMidi& midi, const std::string& name) {
 
 const MidiPort& chooseMidiPort(const std::vector<MidiPort>& ports, const std::string& wanted) {
   const std::vector<std::string> names = namesOf(ports);
-  const bool listed = std::any_of(names.begin(), names.end(), [&wanted](const std::string& name) { return name.find(wanted) != std::string::npos; });
+  const bool listed = std::any_of(names.begin(), names.end(), [&wanted](const std::string& name) {
+    return name.find(wanted) != std::string::npos;
+  });
   return ports[chooseByName(names, listed ? wanted : withoutAlsaNumbers(wanted), "MIDI port")];
 }
 
@@ -69,7 +72,8 @@ JackWatch::JackWatch() {
   const auto open = jackFunction<void*(const char*, int, int*, ...)>("jack_client_open");
   client_ = open != nullptr ? open("colla-watch", noStartServer, nullptr) : nullptr;
   if (client_ == nullptr) throw std::runtime_error("no JACK server is running");
-  jackFunction<void(void*, void (*)(void*), void*)>("jack_on_shutdown")(client_, [](void* self) { static_cast<JackWatch*>(self)->ended_ = true; }, this);
+  jackFunction<void(void*, void (*)(void*), void*)>("jack_on_shutdown")(
+      client_, [](void* self) { static_cast<JackWatch*>(self)->ended_ = true; }, this);
   jackFunction<int(void*)>("jack_activate")(client_);
 }
 

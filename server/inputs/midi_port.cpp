@@ -32,7 +32,9 @@ class MidiPortSource : public Source {
     const auto lister = std::make_shared<RtMidiIn>(RtMidi::getCompiledApiByName(port_.api), "colla-ports");
     ignoreErrors(*lister);
     const auto jack = lister->getCurrentApi() == RtMidi::UNIX_JACK ? std::make_shared<JackWatch>() : nullptr;
-    return [lister, jack, name = port_.name] { return !(jack && jack->ended()) && presentPortId(*lister, name); };
+    return [lister, jack, name = port_.name] {
+      return !(jack && jack->ended()) && presentPortId(*lister, name);
+    };
   }
 
  private:

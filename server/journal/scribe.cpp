@@ -7,8 +7,8 @@
 #include <utility>
 
 #include "server/journal/records.hpp"
-#include "server/support/text.hpp"
 #include "server/journal/store/packing.hpp"
+#include "server/support/text.hpp"
 
 namespace colla::server::journal {
 namespace {
@@ -190,7 +190,8 @@ void Scribe::note(const Loss& loss) {
 void Scribe::mentionLoss() {
   if (run_->unmentioned == 0) return;
   const std::string text = fmt::format("the log lost {} records here", std::exchange(run_->unmentioned, 0));
-  appendToPage(page_, {Seconds(run_->progress.end), Seconds(run_->opening.origin), record::Warning{"", text}});
+  appendToPage(page_,
+               {Seconds(run_->progress.end), Seconds(run_->opening.origin), record::Warning{"", text}});
   ++run_->progress.records;
 }
 
@@ -228,8 +229,8 @@ void Scribe::add(Kind kind, const std::string& owner, double reach, const std::s
   for (std::uint64_t part = 0; part == 0 || !data.empty(); ++part) {
     const std::string_view piece = data.substr(0, itemBytes);
     data.remove_prefix(piece.size());
-    items_.push_back(
-        {common_.session, ++seq_, kind, owner, reach, wallTime(), part, !data.empty(), head, std::string(piece)});
+    items_.push_back({common_.session, ++seq_, kind, owner, reach, wallTime(), part, !data.empty(), head,
+                      std::string(piece)});
     bytes_ += weigh(items_.back());
   }
 }

@@ -5,8 +5,8 @@
 #include <filesystem>
 #include <fstream>
 
-#include "server/support/text.hpp"
 #include "server/media/file_check.hpp"
+#include "server/support/text.hpp"
 
 namespace colla::media {
 namespace {

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "server/support/endpoint.hpp"
-#include "server/support/text.hpp"
 #include "server/support/failure.hpp"
+#include "server/support/text.hpp"
 
 namespace colla::server::net {
 namespace {
@@ -19,10 +19,12 @@ std::string hostName(const std::string& authority) {
 
 }  // namespace
 
-Gate::Gate(bool onLoopback, const std::vector<std::string>& origins, const std::vector<std::string>& hosts) : onLoopback_(onLoopback) {
+Gate::Gate(bool onLoopback, const std::vector<std::string>& origins, const std::vector<std::string>& hosts)
+    : onLoopback_(onLoopback) {
   for (const std::string& host : hosts) {
     if (!isHostName(host) && !isAddress(host))
-      throw Failure(Failure::Kind::badArgument, "\"" + host + "\" is not a host's name, such as stage.example.org");
+      throw Failure(Failure::Kind::badArgument,
+                    "\"" + host + "\" is not a host's name, such as stage.example.org");
     hosts_.push_back(lowercase(host));
   }
   for (const std::string& given : origins) {
@@ -51,12 +53,13 @@ bool Gate::answersTo(const std::string& name) const {
   return isAddress(name) || name.find('.') == std::string::npos;
 }
 
-std::optional<std::string> Gate::refusal(const std::string& host,
-                                         const std::optional<std::string>& origin, bool secure) const {
+std::optional<std::string> Gate::refusal(const std::string& host, const std::optional<std::string>& origin,
+                                         bool secure) const {
   const std::string authority = lowercase(host);
   if (!host.empty() && !answersTo(hostName(authority))) {
-    return std::string("this server answers to ") + (onLoopback_ ? "localhost" : "its addresses and local names") +
-           ", not to \"" + host + "\"; see --allow-host and --allow-origin";
+    return std::string("this server answers to ") +
+           (onLoopback_ ? "localhost" : "its addresses and local names") + ", not to \"" + host +
+           "\"; see --allow-host and --allow-origin";
   }
   if (!origin) return std::nullopt;
   const std::string page = lowercase(*origin);

@@ -130,7 +130,13 @@ void Mirror::take(v1::fleet::Reply::Loaded& loaded, Seconds now) {
   length_ = 0;
   for (const v1::Bar& bar : score.bars()) bars_[bar.beat()] = bar.name();
   for (const v1::Event& event : score.events()) {
-    if (!event.labels().empty()) labels_[event.beat()] = event.labels(0);
+    // An imported score labels every bar with its number, which is shown already.
+    const auto bar = bars_.find(event.beat());
+    for (const std::string& label : event.labels()) {
+      if (bar != bars_.end() && label.substr(0, label.find('_')) == "bar" + bar->second) continue;
+      labels_[event.beat()] = label;
+      break;
+    }
     length_ = event.beat() + event.duration();
   }
   hub_.publishState(v1::TOPIC_SCORE, score, now);

@@ -26,7 +26,8 @@ metrics::Number underruns("synth_underruns_total", "Gaps in the synthesiser's so
 std::vector<AudioDevice> findDevices() {
   std::vector<AudioDevice> devices = listAudioDevices(Direction::out);
   for (AudioDevice& device : devices) {
-    if (device.sampleRate < Synth::slowestRate || device.sampleRate > Synth::fastestRate) device.sampleRate = usualSampleRate;
+    if (device.sampleRate < Synth::slowestRate || device.sampleRate > Synth::fastestRate)
+      device.sampleRate = usualSampleRate;
   }
   std::stable_partition(devices.begin(), devices.end(), [](const AudioDevice& one) { return one.isDefault; });
   return devices;

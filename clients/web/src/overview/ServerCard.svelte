@@ -17,8 +17,6 @@
   const session = Session.current();
 
   const { tone, text } = $derived(serverState(server));
-  // An imported score labels every bar with its number, which is on show already.
-  const label = $derived(server.label.replace(/_\d+$/, "") === `bar${server.bar}` ? "" : server.label);
 </script>
 
 <section class="card" class:offline={!server.online} aria-label={server.name}>
@@ -34,7 +32,7 @@
         <output aria-label={server.bar ? "Bar" : "Beat"} aria-live="off"
           >{server.bar || Math.floor(server.beat)}</output
         >
-        <span class="clip label">{label}</span>
+        <span class="clip label">{server.label}</span>
         <span class="muted">{server.tempo.toFixed(0)} bpm</span>
       </p>
       <div class="progress" aria-hidden="true">
