@@ -148,6 +148,8 @@ class Listener::State {
         announce(piece->notes.wait(keyboard_, time), time, 0);
         countRests(time, 0);
       }
+      // A postlude outlasts the recording, and an interlude a microphone that fails.
+      if (listening() && source_ == Source::audio && !hearingAudio) countRests(time - lead_, lead_);
       if (!hearingAudio && next % ticksPerReading == 0) read(time, lastMessage_ > lastAudio_ - notePatience);
     }
     ticks_ = next - 1;

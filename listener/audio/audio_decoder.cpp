@@ -115,9 +115,7 @@ void AudioDecoder::schedule(Hypothesis& hypothesis) const {
 }
 
 void AudioDecoder::offer(const Arrival& arrival, float least) {
-  if (arrival.weight > least && arrivals_.size() < mostArrivals &&
-      !isEcho(context_, context_.chart[arrival.node]))
-    arrivals_.push_back(arrival);
+  if (arrival.weight > least && arrivals_.size() < mostArrivals) arrivals_.push_back(arrival);
 }
 
 // Ages a hypothesis, and offers the weight that leaves it to the events that may come next.
@@ -245,6 +243,10 @@ void AudioDecoder::weigh(const Evidence& evidence, float step) {
   for (Hypothesis& hypothesis : beam_) {
     if (hypothesis.waiting) continue;
     const Node& node = chart[hypothesis.node];
+    if (!hypothesis.heard && isEcho(context_, node)) {
+      hypothesis.weight = 0;
+      continue;
+    }
     const Match match(context_, evidence, hypothesis.octave);
     const float age = hypothesis.age, attack = scale * match.attack(node, age);
     const float rest =

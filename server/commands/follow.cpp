@@ -34,6 +34,7 @@ int runFollow(const FollowOptions& options) {
   follower::FileOptions file;
   if (options.channel > 0) file.channel = options.channel - 1;
   file.lead = [&](engine::Seconds age) { return rendering.lead(age); };
+  file.playsOn = [&] { return rendering.hasInstruments(); };
   file.afterStep = [&](engine::Seconds now) {
     run.settle(now);
     rendering.settle(run.engine(), time = now);

@@ -14,6 +14,15 @@ using engine::Seconds;
 // What the engine asks of the listener takes effect within this time, much as it does live.
 constexpr Seconds step{0.005};
 constexpr Seconds longestMidi = std::chrono::hours(24);
+constexpr Seconds longestPostlude = std::chrono::minutes(30);
+constexpr Seconds restPatience{2};  // more waits longer for a rest that will never come
+
+bool isStruck(const engine::Event& event) {
+  return std::any_of(event.groups.begin(), event.groups.end(), [](const engine::PitchGroup& group) {
+    return std::any_of(group.pitches.begin(), group.pitches.end(),
+                       [](const engine::Pitch& pitch) { return !pitch.tied; });
+  });
+}
 
 class Run {
  public:
@@ -34,6 +43,12 @@ class Run {
       consumed += count;
       advanceTo(Seconds(static_cast<double>(consumed) / rate));
     }
+    std::fill(block.begin(), block.end(), 0.0F);
+    playOn([&] {
+      pass(follower_.hearAudio(now_, block, rate));
+      consumed += block.size();
+      advanceTo(Seconds(static_cast<double>(consumed) / rate));
+    });
   }
 
   void play(const std::vector<media::TimedMidi>& timeline) {
@@ -46,6 +61,10 @@ class Run {
       pass(follower_.hearMidi(message.time, message.bytes));
       advanceTo(message.time);
     }
+    playOn([&] {
+      pass(follower_.advanceTo(step * steps));
+      advanceTo(step * steps++);
+    });
   }
 
   void runOut() {
@@ -54,6 +73,21 @@ class Run {
   }
 
  private:
+  // Takes steps of silence for as long as a rest is to come next, and is not long overdue.
+  void playOn(const std::function<void()>& silentStep) {
+    if (!options_.playsOn || !options_.playsOn()) return;
+    for (const Seconds end = now_ + longestPostlude; now_ < end; silentStep()) {
+      const engine::Status status = engine_.status();
+      const engine::record::Position& position = status.position;
+      const std::shared_ptr<const engine::Score> score = engine_.score();
+      const std::size_t next = position.event.value_or(score->events.size()) + 1;
+      if (!position.moving || next >= score->events.size() || isStruck(score->events[next])) return;
+      if (now_ >
+          status.positionTime + 2 * position.tempo.toSeconds(position.limit - position.beat) + restPatience)
+        return;
+    }
+  }
+
   void advanceTo(Seconds time) {
     engine_.advanceTo(now_ = std::max(now_, time));
     if (options_.afterStep) options_.afterStep(now_);

@@ -19,6 +19,8 @@ struct FileOptions {
   std::function<void(engine::Seconds now)> afterStep;
   // If set, gives Detection::lead for an event that began `age` ago.
   std::function<engine::Seconds(engine::Seconds age)> lead;
+  // If set, is asked when the file ends. True has the listener go on through the rests that come next.
+  std::function<bool()> playsOn;
 };
 
 // Loads the engine's score into the follower, starts the engine at time 0 and plays the audio or

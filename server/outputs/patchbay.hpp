@@ -68,6 +68,7 @@ class Patchbay {
   // For Detection::lead, of an event that began `age` ago.
   Seconds lead(Seconds age);
   Seconds longestLatency() const;
+  bool hasInstruments() const { return !instruments_.empty(); }
 
   void advanceTo(Seconds now);
   std::optional<Seconds> nextDeadline() const;

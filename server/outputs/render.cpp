@@ -273,6 +273,7 @@ void Rendering::settle(const engine::Engine& engine, Seconds now) {
 
 Seconds Rendering::lead(Seconds age) { return state_->patchbay.lead(age); }
 Seconds Rendering::latency() const { return state_->patchbay.longestLatency(); }
+bool Rendering::hasInstruments() const { return state_->patchbay.hasInstruments(); }
 void Rendering::write(const std::string& take) { state_->write(take); }
 
 }  // namespace colla::server::outputs

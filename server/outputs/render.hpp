@@ -24,6 +24,7 @@ class Rendering {
   void settle(const engine::Engine& engine, Seconds now);
   Seconds lead(Seconds age);
   Seconds latency() const;
+  bool hasInstruments() const;
 
   // Lets the last notes end, and writes the accompaniment mixed with the audio or MIDI file `take`.
   // Does nothing unless the options name a file. Throws Failure or MediaError.

@@ -5,6 +5,7 @@
 #include <atomic>
 #include <optional>
 #include <stdexcept>
+#include <thread>
 #include <utility>
 
 #include "server/drivers/devices.hpp"
@@ -16,6 +17,9 @@ namespace {
 
 // Probing the drivers is slow, against how soon a port is found again.
 constexpr Seconds retryPeriod{1};
+// JACK drops what its receiver has not read when a port closes, and the last messages are releases.
+// More holds a shutdown up for longer.
+constexpr Seconds drainTime{0.5};
 constexpr const char* clientName = "colla-out";
 
 // RtMidi does not notice when the JACK server ends: it goes on listing the old ports, and spins for
@@ -135,6 +139,7 @@ class MidiOut final : public Sink {
   }
 
   void close() {
+    if (jack_ && !jack_->ended()) std::this_thread::sleep_for(lastSent_ + drainTime - serverTime());
     midi_.reset();
     jack_.reset();
   }
@@ -144,6 +149,7 @@ class MidiOut final : public Sink {
     const unsigned char bytes[]{static_cast<unsigned char>(event.status | event.channel), event.first,
                                 event.second};
     midi_->sendMessage(bytes, event.status == MidiEvent::program ? 2 : 3);
+    lastSent_ = serverTime();
   }
 
   const std::string wanted_;
@@ -154,6 +160,7 @@ class MidiOut final : public Sink {
   std::optional<JackWatch> jack_;
   std::optional<RtMidiOut> midi_;
   std::string name_;
+  Seconds lastSent_ = -drainTime;
   Reopener reopener_;
 };
 

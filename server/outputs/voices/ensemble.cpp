@@ -93,6 +93,9 @@ void Ensemble::follow(const engine::Record& record) {
   } else if (const auto* transport = std::get_if<record::TransportChange>(&record.body)) {
     running_ = transport->state != engine::Transport::stopped;
     if (!running_ || transport->state == engine::Transport::paused) breakOff(now);
+  } else if (!running_ && std::holds_alternative<record::Expect>(record.body)) {
+    // This is the only sign of a stop between runs, when evaluated text may have left notes sounding.
+    breakOff(now);
   }
 }
 
