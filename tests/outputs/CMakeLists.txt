@@ -1,0 +1,1 @@
+colla_tests(outputs_tests colla_server)
