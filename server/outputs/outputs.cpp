@@ -94,6 +94,7 @@ class Outputs::State final : private outputs::Patchbay::Host {
   outputs::Patchbay::Opened open(const Destination& destination, const outputs::Routing& routing,
                                  std::uint64_t ticket) override {
     const OutputOptions& options = services_.options.outputs;
+    expectsSoundCard_ = expectsSoundCard_ || !routing.synthDevice.empty();
     const outputs::HealthReport report = [this, destination, ticket](const Health& health) {
       strand_.post([this, destination, ticket, health] { takeHealth(destination, ticket, health); });
     };
@@ -120,6 +121,9 @@ class Outputs::State final : private outputs::Patchbay::Host {
     if (health.state == Health::State::ready) {
       log::info("output " + toText(destination) + ": " + health.detail);
       setAlarm(destination, {});
+      expectsSoundCard_ = expectsSoundCard_ || destination.kind == Kind::synth;
+    } else if (health.detail == outputs::noSoundCard && !expectsSoundCard_) {
+      warn(complaint(destination, health.detail));
     } else {
       setAlarm(destination, complaint(destination, health.detail));
     }
@@ -143,6 +147,8 @@ class Outputs::State final : private outputs::Patchbay::Host {
   std::optional<Seconds> deadline_;
   Seconds latency_{};
   std::set<Destination> alarmed_;
+  // One has been named or heard. Until then nothing has gone wrong, and its lack is no alarm.
+  bool expectsSoundCard_ = false;
 
  public:
   osc::Sender sender;

@@ -1,14 +1,10 @@
 // MIDI output through RtMidi.
-#include <RtMidi.h>
-#include <dlfcn.h>
-
-#include <atomic>
 #include <optional>
 #include <stdexcept>
 #include <thread>
 #include <utility>
 
-#include "server/drivers/devices.hpp"
+#include "server/drivers/midi.hpp"
 #include "server/outputs/ports/ports.hpp"
 #include "server/outputs/voices/midi_voices.hpp"
 
@@ -21,64 +17,6 @@ constexpr Seconds retryPeriod{1};
 // More holds a shutdown up for longer.
 constexpr Seconds drainTime{0.5};
 constexpr const char* clientName = "colla-out";
-
-// RtMidi does not notice when the JACK server ends: it goes on listing the old ports, and spins for
-// ever once its buffer is full. So this asks JACK itself, whose library RtMidi has loaded.
-class JackWatch {
- public:
-  JackWatch() {
-    constexpr int noStartServer = 1;
-    const auto open = find<void*(const char*, int, int*, ...)>("jack_client_open");
-    client_ = open != nullptr ? open("colla-watch", noStartServer, nullptr) : nullptr;
-    if (client_ == nullptr) throw std::runtime_error("no JACK server is running");
-    find<void(void*, void (*)(void*), void*)>("jack_on_shutdown")(
-        client_, [](void* self) { static_cast<JackWatch*>(self)->ended_ = true; }, this);
-    find<int(void*)>("jack_activate")(client_);
-  }
-  ~JackWatch() { find<int(void*)>("jack_client_close")(client_); }
-  JackWatch(const JackWatch&) = delete;
-  JackWatch& operator=(const JackWatch&) = delete;
-
-  bool ended() const { return ended_; }
-
- private:
-  template <class Function>
-  static Function* find(const char* name) {
-    return reinterpret_cast<Function*>(dlsym(RTLD_DEFAULT, name));
-  }
-
-  void* client_ = nullptr;
-  std::atomic<bool> ended_ = false;
-};
-
-std::vector<RtMidi::Api> midiApis() {
-  silenceDrivers();
-  std::vector<RtMidi::Api> apis;
-  RtMidi::getCompiledApi(apis);
-  return apis;
-}
-
-std::vector<MidiPort> findPorts() {
-  std::vector<MidiPort> ports;
-  for (const RtMidi::Api api : midiApis()) {
-    try {
-      RtMidiOut midi(api, clientName);
-      midi.setErrorCallback([](RtMidiError::Type, const std::string&, void*) {});
-      for (unsigned id = 0, count = midi.getPortCount(); id < count; ++id)
-        ports.push_back({midi.getPortName(id), RtMidi::getApiName(api), id});
-    } catch (const RtMidiError&) {
-      continue;  // A driver that does not run here has no ports.
-    }
-  }
-  return ports;
-}
-
-std::vector<std::string> namesOf(const std::vector<MidiPort>& ports) {
-  std::vector<std::string> names;
-  names.reserve(ports.size());
-  for (const MidiPort& port : ports) names.push_back(port.name);
-  return names;
-}
 
 class MidiOut final : public Sink {
  public:
@@ -100,8 +38,8 @@ class MidiOut final : public Sink {
 
   Health open() {
     if (wanted_.empty()) return openOwn();
-    const std::vector<MidiPort> ports = findPorts();
-    const MidiPort& port = ports[chooseByName(namesOf(ports), wanted_, "MIDI port")];
+    const std::vector<MidiPort> ports = listMidiPorts(Direction::out);
+    const MidiPort& port = chooseMidiPort(ports, wanted_);
     name_ = port.name;
     connect(RtMidi::getCompiledApiByName(port.api));
     midi_->openPort(presentId(), "out");
@@ -121,11 +59,8 @@ class MidiOut final : public Sink {
     throw std::runtime_error("this machine has neither ALSA's sequencer nor a JACK server");
   }
 
-  // Ports are numbered afresh whenever one comes or goes.
   unsigned presentId() {
-    for (unsigned id = 0, count = midi_->getPortCount(); id < count; ++id) {
-      if (midi_->getPortName(id) == name_) return id;
-    }
+    if (const std::optional<unsigned> id = presentPortId(*midi_, name_)) return *id;
     throw std::runtime_error("the MIDI port \"" + name_ + "\" has gone");
   }
 
@@ -170,6 +105,6 @@ std::unique_ptr<Sink> openMidi(std::string name, HealthReport report) {
   return std::make_unique<MidiOut>(std::move(name), std::move(report));
 }
 
-std::vector<std::string> listMidiDestinations() { return namesOf(findPorts()); }
+std::vector<std::string> listMidiDestinations() { return namesOf(listMidiPorts(Direction::out)); }
 
 }  // namespace colla::server::outputs

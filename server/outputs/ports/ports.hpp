@@ -17,6 +17,8 @@ class Destinations;
 
 namespace colla::server::outputs {
 
+constexpr const char* noSoundCard = "this machine has no sound card";  // as a Health::detail
+
 std::unique_ptr<Sink> openSynth(std::string device, std::string soundfont, HealthReport report);
 // With no name, a port of Colla's own.
 std::unique_ptr<Sink> openMidi(std::string name, HealthReport report);

@@ -50,7 +50,7 @@ class SoundCard final : public Sink {
  private:
   Health open() {
     const std::vector<AudioDevice> devices = findDevices();
-    if (devices.empty()) throw std::runtime_error("this machine has no sound card");
+    if (devices.empty()) throw std::runtime_error(noSoundCard);
     const AudioDevice& device = devices[chooseByName(namesOf(devices), wanted_, "sound device")];
     // A device that is busy is tried again and again, and a soundfont may take seconds to read.
     if (!synth_ || rate_ != device.sampleRate) synth_.emplace(soundfont_, device.sampleRate);
