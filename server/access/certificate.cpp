@@ -57,8 +57,8 @@ Identity readIdentity(const std::filesystem::path& file) {
 std::string toPem(const Identity& identity, bool withKey) {
   const auto output = own(BIO_new(BIO_s_mem()), BIO_free_all);
   require(PEM_write_bio_X509(output.get(), identity.certificate.get()) == 1);
-  require(!withKey ||
-          PEM_write_bio_PrivateKey(output.get(), identity.key.get(), nullptr, nullptr, 0, nullptr, nullptr) == 1);
+  require(!withKey || PEM_write_bio_PrivateKey(output.get(), identity.key.get(), nullptr, nullptr, 0, nullptr,
+                                               nullptr) == 1);
   char* bytes = nullptr;
   const long size = BIO_get_mem_data(output.get(), &bytes);
   return {bytes, static_cast<std::size_t>(size)};
@@ -85,7 +85,8 @@ Identity make(const std::string& name, long days, const std::vector<std::pair<in
           X509_gmtime_adj(X509_getm_notBefore(certificate), -backdatedDays * day) != nullptr &&
           X509_gmtime_adj(X509_getm_notAfter(certificate), days * day) != nullptr &&
           X509_NAME_add_entry_by_txt(X509_get_subject_name(certificate), "CN", MBSTRING_UTF8,
-                                     reinterpret_cast<const unsigned char*>(subject.c_str()), -1, -1, 0) == 1 &&
+                                     reinterpret_cast<const unsigned char*>(subject.c_str()), -1, -1,
+                                     0) == 1 &&
           X509_set_issuer_name(certificate, X509_get_subject_name(signer.certificate.get())) == 1 &&
           X509_set_pubkey(certificate, made.key.get()) == 1);
   X509V3_CTX context{};
@@ -159,7 +160,8 @@ Certificate obtainCertificate(const std::string& dataFolder, const Names& names)
     if (isWhole(authority)) server = makeServer(authority, names);
     if (!serves(server, authority, names)) {
       if (isWhole(authority))
-        log::warning("the old authority cannot vouch for this server's names; tablets must install the new one");
+        log::warning(
+            "the old authority cannot vouch for this server's names; tablets must install the new one");
       authority = makeAuthority(names);
       server = makeServer(authority, names);
     }

@@ -18,7 +18,8 @@ namespace {
 std::string stampOf(const std::filesystem::path& file) {
   struct stat status {};
   if (::stat(file.c_str(), &status) != 0) return {};
-  return fmt::format("{} {} {}.{}", status.st_ino, status.st_size, status.st_ctim.tv_sec, status.st_ctim.tv_nsec);
+  return fmt::format("{} {} {}.{}", status.st_ino, status.st_size, status.st_ctim.tv_sec,
+                     status.st_ctim.tv_nsec);
 }
 
 }  // namespace
@@ -40,7 +41,8 @@ Keeper::Keeper(const FrontOptions& options, const std::string& dataFolder, Stran
     tokens_ = found.value_or(Tokens{});
     tokens_.complete();
     stored_ = found.has_value();
-    log::warning(std::string(failure.what()) + "; new tokens last only until the server stops; see --token-file");
+    log::warning(std::string(failure.what()) +
+                 "; new tokens last only until the server stops; see --token-file");
   }
 }
 
@@ -54,7 +56,8 @@ void Keeper::open(api::Routes& routes, Hooks hooks) {
     const v1::CreateToken& request = call->request.create_token();
     if (request.role() == v1::ROLE_UNSPECIFIED || !v1::Role_IsValid(request.role()))
       throw Failure(Failure::Kind::badArgument, "a token needs a role: viewer, operator or author");
-    change(call, [&request](Tokens& tokens) { tokens.create(request.label(), static_cast<Role>(request.role())); });
+    change(call,
+           [&request](Tokens& tokens) { tokens.create(request.label(), static_cast<Role>(request.role())); });
   });
   routes.add(v1::Request::kRevokeToken, [this](const api::CallPtr& call) {
     change(call, [&label = call->request.revoke_token().label()](Tokens& tokens) { tokens.revoke(label); });
@@ -64,8 +67,8 @@ void Keeper::open(api::Routes& routes, Hooks hooks) {
 void Keeper::explain(const std::string& url) const {
   if (!required_) return;
   if (stored_) {
-    log::info("clients need a token; for a link that has one, run: colla token link author --url " + url + " " +
-              fileFlag_);
+    log::info("clients need a token; for a link that has one, run: colla token link author --url " + url +
+              " " + fileFlag_);
   } else if (isatty(STDERR_FILENO) != 0) {
     // There is no other way in, and a terminal is no log.
     printProblem("open " + url + "/#token=" + tokens_.named(toText(Role::author)).secret);
@@ -140,7 +143,8 @@ void Keeper::answer(api::Call& call) const {
   for (const Role role : {Role::viewer, Role::operator_, Role::author}) {
     if (role > asker.role) break;
     // With the standing token of its own role, a client would outlast the revoking of its own.
-    const std::string_view label = role == asker.role && role != Role::author ? std::string_view(asker.label) : toText(role);
+    const std::string_view label =
+        role == asker.role && role != Role::author ? std::string_view(asker.label) : toText(role);
     for (const Token& token : tokens_.all) {
       if (token.label == label && token.role == role) fill(*out.add_grants(), token);
     }

@@ -110,8 +110,8 @@ std::optional<Tokens> readTokens(const std::filesystem::path& file) {
   Tokens tokens;
   tokens.all.reserve(stored.tokens_size());
   for (const v1::Token& token : stored.tokens()) {
-    if (token.role() == v1::ROLE_UNSPECIFIED || token.label().empty() || hasLabel(tokens.all, token.label()) ||
-        token.secret().size() < shortestSecret) {
+    if (token.role() == v1::ROLE_UNSPECIFIED || token.label().empty() ||
+        hasLabel(tokens.all, token.label()) || token.secret().size() < shortestSecret) {
       throw unreadable(fmt::format("token {} needs a label of its own, a role, and a secret of {} characters",
                                    tokens.all.size() + 1, shortestSecret));
     }

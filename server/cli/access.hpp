@@ -28,13 +28,15 @@ inline CLI::Validator checkedBy(const std::function<void(const std::string&)>& c
 
 inline CLI::Validator listenAddress() {
   return {[](const std::string& text) {
-            return isListenAddress(text) ? std::string() : "\"" + text + "\" is not an address, such as 0.0.0.0";
+            return isListenAddress(text) ? std::string()
+                                         : "\"" + text + "\" is not an address, such as 0.0.0.0";
           },
           ""};
 }
 
 inline void addTokenFile(CLI::App& app, std::string& file) {
-  app.add_option("--token-file", file, "Where the tokens are kept (default: in the data folder)")->type_name("FILE");
+  app.add_option("--token-file", file, "Where the tokens are kept (default: in the data folder)")
+      ->type_name("FILE");
 }
 
 inline void addAccessFlags(CLI::App& app, FrontOptions& options) {
@@ -42,7 +44,8 @@ inline void addAccessFlags(CLI::App& app, FrontOptions& options) {
       ->type_name("NAME")
       ->check(checkedBy([](const std::string& name) { std::ignore = net::Gate(true, {}, {name}); }))
       ->allow_extra_args(false);
-  app.add_flag("--require-tokens", options.requireTokens, "Ask for a token on loopback too, as behind a proxy");
+  app.add_flag("--require-tokens", options.requireTokens,
+               "Ask for a token on loopback too, as behind a proxy");
   addTokenFile(app, options.tokenFile);
   app.add_flag("--tls", options.tls, "Speak https, with a certificate made for this machine");
   CLI::Option* certificate =
@@ -100,7 +103,8 @@ inline void addRemoteFlags(CLI::App& app, RemoteOptions& options) {
   app.add_option("--url", options.url, "The URL that serve printed (default " + options.url + ")")
       ->envname("COLLA_URL")
       ->type_name("URL");
-  app.add_option("--token", options.token, "The token to present; COLLA_TOKEN keeps it from other users' sight")
+  app.add_option("--token", options.token,
+                 "The token to present; COLLA_TOKEN keeps it from other users' sight")
       ->envname("COLLA_TOKEN")
       ->type_name("SECRET");
   app.add_option("--ca", options.authorityFile, "For https, a certificate or authority to trust, in PEM")
@@ -119,8 +123,9 @@ inline void addAccessCommands(CommandLine& line) {
   addDataFolder(app, options.dataFolder);
   addTokenFile(app, options.tokenFile);
   const auto add = [&](Verb verb, const char* name, const char* description) {
-    CLI::App* command =
-        line.add(name, description, [&options, verb] { return runToken(verb, options); }, &app).fallthrough();
+    CLI::App* command = line.add(
+                                name, description, [&options, verb] { return runToken(verb, options); }, &app)
+                            .fallthrough();
     if (verb != Verb::list) {
       command->add_option("LABEL", options.label, "Whose it is; viewer, operator and author always exist")
           ->required()

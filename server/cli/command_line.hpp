@@ -60,8 +60,8 @@ class CommandLine {
       const std::vector<std::string> unknown = level->remaining();
       const bool badVerb =
           !unknown.empty() && !unknown[0].starts_with('-') && !level->get_subcommands({}).empty();
-      printProblem((badVerb ? "there is no command \"" + unknown[0] + "\"" : placed(error.what())) + "\nSee \"" +
-                   command + " --help\".");
+      printProblem((badVerb ? "there is no command \"" + unknown[0] + "\"" : placed(error.what())) +
+                   "\nSee \"" + command + " --help\".");
       return usageStatus;
     }
     if (chosen_) return chosen_();

@@ -68,8 +68,9 @@ inline void addConfigFlag(CLI::App& app) {
     std::vector<Setting> applied;
     while (!rest.empty()) {
       CLI::Option& option = optionFor(app, rest.front());
-      const auto others = std::stable_partition(
-          rest.begin(), rest.end(), [name = rest.front().name](const Setting& one) { return one.name == name; });
+      const auto others =
+          std::stable_partition(rest.begin(), rest.end(),
+                                [name = rest.front().name](const Setting& one) { return one.name == name; });
       if (option.count() == 0) {
         applySettings(option, {rest.begin(), others});
         applied.insert(applied.end(), rest.begin(), others);
@@ -78,7 +79,8 @@ inline void addConfigFlag(CLI::App& app) {
     }
     appliedSettings = std::move(applied);
   };
-  app.add_option_function<std::string>("--config", read, "Flags from a file, as NAME = VALUE; those given here win")
+  app.add_option_function<std::string>("--config", read,
+                                       "Flags from a file, as NAME = VALUE; those given here win")
       ->type_name("FILE");
 }
 

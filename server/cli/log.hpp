@@ -37,7 +37,9 @@ inline void addLogCommands(CommandLine& line) {
     return app;
   };
   constexpr const char* idHelp = "A performance's id, its first four or more characters, or \"last\"";
-  const auto addId = [&](CLI::App& app) { app.add_option("ID", options.id, idHelp)->required()->type_name(""); };
+  const auto addId = [&](CLI::App& app) {
+    app.add_option("ID", options.id, idHelp)->required()->type_name("");
+  };
   const auto addFormats = [&](CLI::App& app) {
     CLI::Option* json = app.add_flag("--json", options.json, "Print one JSON record a line");
     return app.add_flag("--csv", options.csv, "Print a table for a spreadsheet")->excludes(json);
@@ -78,7 +80,8 @@ inline void addLogCommands(CommandLine& line) {
   addFormats(replay);
   replay.add_option("--score", options.edit, "Play it against this score instead")->type_name("SCORE");
   addImportFlags(replay, options.import);
-  replay.add_flag("--alone", options.alone, "Leave out the server's earlier runs, which is quicker but may differ");
+  replay.add_flag("--alone", options.alone,
+                  "Leave out the server's earlier runs, which is quicker but may differ");
 }
 
 }  // namespace colla::server::cli

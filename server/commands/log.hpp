@@ -16,14 +16,14 @@ struct LogCommandOptions {
   bool json = false;
   bool csv = false;
 
-  std::string search;                  // list
-  std::optional<std::string> server;   // list
-  bool inputs = false;                 // export
-  std::optional<std::string> file;     // score
-  std::vector<std::string> ids;        // delete
-  std::optional<std::string> edit;     // replay
-  engine::ImportOptions import;        // replay
-  bool alone = false;                  // replay
+  std::string search;                 // list
+  std::optional<std::string> server;  // list
+  bool inputs = false;                // export
+  std::optional<std::string> file;    // score
+  std::vector<std::string> ids;       // delete
+  std::optional<std::string> edit;    // replay
+  engine::ImportOptions import;       // replay
+  bool alone = false;                 // replay
 };
 
 int runLogList(const LogCommandOptions& options);

@@ -17,7 +17,8 @@ int runToken(TokenOptions::Verb verb, const TokenOptions& options) {
   if (isNew && verb == Verb::revoke)
     throw Failure(Failure::Kind::notFound, "there are no tokens in " + file.string() + "; see --data-dir");
   const access::Tokens tokens = access::changeTokens(file, [&](access::Tokens& held) {
-    if (verb == Verb::create) held.create(options.label, access::parseRole(options.role).value_or(access::Role::viewer));
+    if (verb == Verb::create)
+      held.create(options.label, access::parseRole(options.role).value_or(access::Role::viewer));
     if (verb == Verb::revoke) held.revoke(options.label);
   });
   if (isNew) printProblem("made the first tokens, in " + file.string());

@@ -26,17 +26,22 @@ struct Teller {
     load.alias ? engine.preload(*load.alias, std::move(program)) : engine.load(now, std::move(program));
   }
   void operator()(const input::Detect& detect) const {
-    engine::Detection detection{.index = detect.index, .onset = detect.onset, .confidence = detect.confidence};
+    engine::Detection detection{
+        .index = detect.index, .onset = detect.onset, .confidence = detect.confidence};
     if (detect.tempo) detection.tempo = engine::Tempo{*detect.tempo};
     detection.lead = detect.lead;
     engine.detect(now, detection);
   }
-  void operator()(const input::Hear& hear) const { engine.hear(now, {hear.energy, hear.confidence, hear.state}); }
+  void operator()(const input::Hear& hear) const {
+    engine.hear(now, {hear.energy, hear.confidence, hear.state});
+  }
   void operator()(const input::Command& command) {
     answer.refusal = engine.command(now, command.name, command.args);
   }
   void operator()(const input::Set& set) { answer.refusal = engine.setVariable(now, set.name, set.value); }
-  void operator()(const input::Evaluate& evaluate) { answer.diagnostics = engine.evaluate(now, evaluate.text); }
+  void operator()(const input::Evaluate& evaluate) {
+    answer.diagnostics = engine.evaluate(now, evaluate.text);
+  }
   void operator()(const input::Osc& osc) const { engine.receiveOsc(now, osc.port, osc.address, osc.args); }
   void operator()(const input::Watch& watch) const { engine.watch(watch.name, watch.watched); }
   // The engine is not told these.

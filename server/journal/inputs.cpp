@@ -159,7 +159,8 @@ void Setup::keep(std::string key, bool outlastsLoads, const Told& told) {
   kept_.push_back({std::move(key), outlastsLoads, weight, told});
   std::size_t total = 0;
   for (const Kept& kept : kept_) total += kept.weight;
-  for (auto oldest = kept_.begin(); oldest != kept_.end() && (total > setupBytes || kept_.size() > setupInputs);) {
+  for (auto oldest = kept_.begin();
+       oldest != kept_.end() && (total > setupBytes || kept_.size() > setupInputs);) {
     total -= oldest->weight;
     oldest = oldest->weight == 0 ? std::next(oldest) : kept_.erase(oldest);
   }

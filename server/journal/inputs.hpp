@@ -33,7 +33,9 @@ struct Load {
   bool uploaded = false;
   bool fromNetwork = false;
 
-  static void fields(auto& self, auto& each) { each(self.files, self.alias, self.uploaded, self.fromNetwork); }
+  static void fields(auto& self, auto& each) {
+    each(self.files, self.alias, self.uploaded, self.fromNetwork);
+  }
 };
 
 struct Detect {
@@ -109,8 +111,8 @@ struct Report {
 
 }  // namespace input
 
-using Input = std::variant<input::Load, input::Detect, input::Hear, input::Command, input::Set, input::Evaluate,
-                           input::Osc, input::Watch, input::Read, input::Report>;
+using Input = std::variant<input::Load, input::Detect, input::Hear, input::Command, input::Set,
+                           input::Evaluate, input::Osc, input::Watch, input::Read, input::Report>;
 
 struct Told {
   std::uint64_t number = 0;  // within its session, from 1; a gap stands for lost inputs

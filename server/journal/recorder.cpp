@@ -89,7 +89,8 @@ class Recorder::Part {
 
 Recorder::Recorder(fs::path folder, const Retention& retention, Complain complain)
     : folder_(std::move(folder)),
-      partBytes_(retention.megabytes.value_or(std::numeric_limits<double>::infinity()) * 1e6 / partsInRetention),
+      partBytes_(retention.megabytes.value_or(std::numeric_limits<double>::infinity()) * 1e6 /
+                 partsInRetention),
       complain_(std::move(complain)) {}
 
 Recorder::~Recorder() { stop(); }
@@ -123,7 +124,8 @@ void Recorder::finish() {
 void Recorder::hear(Seconds start, std::span<const float> samples, double rate) {
   if (!wanted_ || !(rate >= 1 && rate < 1e7)) return;
   if (waiting_ > backlogSamples) {
-    if (!overflowed_.exchange(true)) complain_("the disk is too slow, and sound is missing from the recording");
+    if (!overflowed_.exchange(true))
+      complain_("the disk is too slow, and sound is missing from the recording");
     return;
   }
   waiting_ += samples.size();
@@ -148,8 +150,8 @@ void Recorder::write(Seconds start, std::span<const float> samples, double rate)
     start = origin_;
   }
   const bool first = !part_ && retry_ == Seconds{};
-  if (part_ && (part_->rate() != rate || start - part_->end() > longestSilence || part_->length() > longestPart ||
-                part_->samples() * bytesPerSample > partBytes_)) {
+  if (part_ && (part_->rate() != rate || start - part_->end() > longestSilence ||
+                part_->length() > longestPart || part_->samples() * bytesPerSample > partBytes_)) {
     part_.reset();
   }
   if (!part_) {

@@ -33,10 +33,11 @@ std::vector<std::string> reachableAddresses(const std::string& host) {
     const bool six = one->ifa_addr->sa_family == AF_INET6;
     if (six ? host != "::" : one->ifa_addr->sa_family != AF_INET) continue;
     std::array<char, NI_MAXHOST> text{};
-    getnameinfo(one->ifa_addr, six ? sizeof(sockaddr_in6) : sizeof(sockaddr_in), text.data(), text.size(), nullptr,
-                0, NI_NUMERICHOST);
+    getnameinfo(one->ifa_addr, six ? sizeof(sockaddr_in6) : sizeof(sockaddr_in), text.data(), text.size(),
+                nullptr, 0, NI_NUMERICHOST);
     // That leaves out link-local IPv6, which no browser opens.
-    if (isAddress(text.data())) ranked.emplace((isVirtual(one->ifa_name) ? 2 : 0) + (six ? 1 : 0), text.data());
+    if (isAddress(text.data()))
+      ranked.emplace((isVirtual(one->ifa_name) ? 2 : 0) + (six ? 1 : 0), text.data());
   }
   freeifaddrs(list);
   std::vector<std::string> addresses;

@@ -189,7 +189,8 @@ class WebConnection final : public Connection, public std::enable_shared_from_th
 
   void respond(const HttpReply& reply) {
     const std::string_view body = reply.page.body;
-    if (reply.noteworthy) notice(Notice::refused, "was refused: " + std::string(body.substr(0, body.size() - 1)));
+    if (reply.noteworthy)
+      notice(Notice::refused, "was refused: " + std::string(body.substr(0, body.size() - 1)));
     const auto status = static_cast<http::status>(reply.status);
     const bool cached = status == http::status::not_modified;
     const bool keepAlive = (status == http::status::ok || cached) && parser_->get().keep_alive();
@@ -205,11 +206,12 @@ class WebConnection final : public Connection, public std::enable_shared_from_th
 
   void upgrade(Admission admission) {
     deadline_ = serverTime() + crowd_.handshakeTime;
-    if (admission.closing == CloseCode::needsToken) notice(Notice::refused, "was refused: " + admission.reason);
+    if (admission.closing == CloseCode::needsToken)
+      notice(Notice::refused, "was refused: " + admission.reason);
     if (!admission.closing) crowd_.strangers.erase(id_);
     binary_ = admission.subprotocol == api::binarySubprotocol;
-    stream_.set_option(
-        websocket::stream_base::decorator([chosen = admission.subprotocol](websocket::response_type& response) {
+    stream_.set_option(websocket::stream_base::decorator(
+        [chosen = admission.subprotocol](websocket::response_type& response) {
           response.set(http::field::server, "colla");
           if (!chosen.empty()) response.set(http::field::sec_websocket_protocol, chosen);
         }));
@@ -219,7 +221,8 @@ class WebConnection final : public Connection, public std::enable_shared_from_th
 
   void onUpgraded(error_code error) {
     if (error || !admission_) {
-      if (error.category() == boost::system::system_category()) crowd_.notices.add(Notice::vanished, peer_, serverTime());
+      if (error.category() == boost::system::system_category())
+        crowd_.notices.add(Notice::vanished, peer_, serverTime());
       return drop();
     }
     deadline_.reset();
@@ -227,8 +230,8 @@ class WebConnection final : public Connection, public std::enable_shared_from_th
     buffer_.clear();
     buffer_.shrink_to_fit();
     if (admission_->closing) return close(*admission_->closing, admission_->reason);
-    session_ = std::make_shared<api::Session>(admission_->context, binary_ ? Encoding::binary : Encoding::json,
-                                              peer_, admission_->pass);
+    session_ = std::make_shared<api::Session>(
+        admission_->context, binary_ ? Encoding::binary : Encoding::json, peer_, admission_->pass);
     stream_.read_message_max(session_->largestMessage());
     session_->open([this] { wake(); });
   }
@@ -268,8 +271,8 @@ class WebConnection final : public Connection, public std::enable_shared_from_th
     reading_ = false;
     if (!session_) return;
     if (error == websocket::error::message_too_big) {
-      notice(Notice::dropped,
-             "was dropped: its message had more than " + std::to_string(session_->largestMessage()) + " bytes");
+      notice(Notice::dropped, "was dropped: its message had more than " +
+                                  std::to_string(session_->largestMessage()) + " bytes");
     } else if (error == websocket::condition::protocol_violation) {
       notice(Notice::dropped, "was dropped: " + error.message());
     } else if (error && error != websocket::error::closed) {
@@ -277,7 +280,8 @@ class WebConnection final : public Connection, public std::enable_shared_from_th
     }
     if (error) return drop();
     const std::string_view frame(static_cast<const char*>(buffer_.data().data()), buffer_.size());
-    if (!leaving_) session_->receive(frame, stream_.got_binary() && binary_ ? Encoding::binary : Encoding::json);
+    if (!leaving_)
+      session_->receive(frame, stream_.got_binary() && binary_ ? Encoding::binary : Encoding::json);
     buffer_.clear();
     if (buffer_.capacity() > keptBufferBytes) buffer_.shrink_to_fit();
     pump();
@@ -308,14 +312,16 @@ class WebConnection final : public Connection, public std::enable_shared_from_th
   std::size_t headerMemory() const {
     std::size_t bytes = 0;
     if (!parser_) return bytes;
-    for (const auto& line : parser_->get()) bytes += sizeof line + line.name_string().size() + line.value().size();
+    for (const auto& line : parser_->get())
+      bytes += sizeof line + line.name_string().size() + line.value().size();
     return bytes;
   }
 
   void recount() {
     if (dropped_) return;
     const bool trusted = session_ && session_->pass().role != access::Role::viewer;
-    const std::size_t held = trusted ? 0 : wire_->held() + buffer_.capacity() + (session_ ? session_->held() : headerMemory());
+    const std::size_t held =
+        trusted ? 0 : wire_->held() + buffer_.capacity() + (session_ ? session_->held() : headerMemory());
     crowd_.untrustedBytes += held - std::exchange(counted, held);
     crowd_.keepToBudget();
   }

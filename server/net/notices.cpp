@@ -16,7 +16,8 @@ constexpr std::size_t crowd = 20;
 constexpr Seconds crowdTime{2};
 constexpr std::size_t longestText = 400;
 
-metrics::Number refused("clients_refused_total", "Requests refused for their host, origin or token, or for room.");
+metrics::Number refused("clients_refused_total",
+                        "Requests refused for their host, origin or token, or for room.");
 metrics::Number slow("clients_slow_total", "Times that a client fell behind or stopped reading.");
 metrics::Number dropped("clients_dropped_total", "Connections that the server ended for a limit or a fault.");
 metrics::Number vanished("clients_vanished_total", "Clients that left without closing their WebSocket.");
@@ -49,7 +50,8 @@ void Notices::flush(Seconds now) {
     if (now < run.until) continue;
     const std::size_t count = std::exchange(run.untold, 0);
     if (entry->first == Kind::vanished) {
-      if (count >= crowd) tell_(std::to_string(count) + " clients dropped off at once; the last was " + run.last);
+      if (count >= crowd)
+        tell_(std::to_string(count) + " clients dropped off at once; the last was " + run.last);
     } else if (count > 0) {
       tell_(count == 1 ? run.last : run.last + " (and " + std::to_string(count - 1) + " more like it)");
       run.until = now + quietTime;

@@ -20,7 +20,8 @@ constexpr const char* contentPolicy =
     "frame-ancestors 'self'";
 
 std::string queryValue(std::string_view target, std::string_view name) {
-  for (std::size_t start = target.find('?'); start != std::string_view::npos; start = target.find('&', start)) {
+  for (std::size_t start = target.find('?'); start != std::string_view::npos;
+       start = target.find('&', start)) {
     const std::string_view pair = target.substr(++start);
     if (!pair.starts_with(name) || !pair.substr(name.size()).starts_with('=')) continue;
     std::string value(pair.substr(0, pair.find('&')).substr(name.size() + 1));
@@ -59,7 +60,8 @@ std::string headOf(const HttpReply& reply, std::string_view statusText, bool kee
   const Page& page = reply.page;
   return fmt::format(
       "HTTP/1.1 {} {}\r\nContent-Type: {}\r\nContent-Length: {}\r\nConnection: {}\r\nCache-Control: {}\r\n{}"
-      "X-Content-Type-Options: nosniff\r\nReferrer-Policy: same-origin\r\nContent-Security-Policy: {}\r\n{}\r\n",
+      "X-Content-Type-Options: nosniff\r\nReferrer-Policy: same-origin\r\nContent-Security-Policy: "
+      "{}\r\n{}\r\n",
       reply.status, statusText, page.type, page.body.size(), keepAlive ? "keep-alive" : "close",
       page.immutable ? "max-age=31536000, immutable" : "no-cache",
       page.tag.empty() ? "" : "ETag: " + page.tag + "\r\n", contentPolicy, reply.headers);
@@ -127,7 +129,8 @@ std::variant<HttpReply, Admission> Porter::admit(const HttpRequest& request, std
       admission.subprotocol = name;
   }
   if (admission.subprotocol.empty() && !request.subprotocols.empty())
-    return refusal(400, fmt::format("the subprotocols are {} and {}", api::binarySubprotocol, api::jsonSubprotocol));
+    return refusal(
+        400, fmt::format("the subprotocols are {} and {}", api::binarySubprotocol, api::jsonSubprotocol));
 
   const auto closed = [&admission](CloseCode code, std::string reason) {
     admission.closing = code;
@@ -137,7 +140,8 @@ std::variant<HttpReply, Admission> Porter::admit(const HttpRequest& request, std
   const std::optional<access::Pass> pass = keeper_.admit(admission.secret);
   if (!pass) return closed(CloseCode::needsToken, whyRefused(admission.secret));
   admission.pass = *pass;
-  const std::size_t reserved = pass->role == access::Role::viewer ? options_.maxClients / placesPerReserved : 0;
+  const std::size_t reserved =
+      pass->role == access::Role::viewer ? options_.maxClients / placesPerReserved : 0;
   if (clients + reserved >= options_.maxClients)
     return noteworthy(refusal(503, "the server has all the clients that it can take; see --max-clients"));
 
@@ -148,7 +152,9 @@ std::variant<HttpReply, Admission> Porter::admit(const HttpRequest& request, std
     const std::shared_ptr<api::Hub> hub = chooser_(server);
     if (!hub) return closed(CloseCode::noSuchServer, "no server has that name");
     return Admission{{context_.routes, *hub, context_.network, true, context_.requestRate, hub},
-                     admission.subprotocol, admission.secret, *pass};
+                     admission.subprotocol,
+                     admission.secret,
+                     *pass};
   } catch (const Failure& failure) {
     return closed(CloseCode::noSuchServer, failure.what());
   }

@@ -96,7 +96,8 @@ std::optional<Page> findPage(std::string_view path, const std::optional<std::str
   }
   // The folder is confined as a score's is. It may hold the data folder, whose secrets are no pages.
   if (name.find(stateFolder("").string()) != std::string::npos) return std::nullopt;
-  std::optional<std::string> body = ScoreFiles::onDisk(*folder + "/index.html", std::nullopt).read(name).bytes;
+  std::optional<std::string> body =
+      ScoreFiles::onDisk(*folder + "/index.html", std::nullopt).read(name).bytes;
   if (!body) return std::nullopt;
   Page page = makePage(mimeType(name), std::move(*body));
   page.tag = tagOf(page.body);

@@ -86,7 +86,8 @@ struct WebClient::State {
   void connect(const Endpoint& endpoint) {
     Tcp::socket socket(context);
     error_code error;
-    for (const auto& entry : Tcp::resolver(context).resolve(endpoint.host, std::to_string(endpoint.port), error)) {
+    for (const auto& entry :
+         Tcp::resolver(context).resolve(endpoint.host, std::to_string(endpoint.port), error)) {
       socket.close(error);
       socket.async_connect(entry.endpoint(), Handler{step});
       error = finish(connectTimeout);

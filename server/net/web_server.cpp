@@ -30,7 +30,9 @@ constexpr int unsentBytes = 64 << 10;
 metrics::Number openConnections("connections", "Open connections, of clients and for pages.");
 metrics::Number untrustedBytes("viewer_queue_bytes", "Memory held for viewers and for requests of pages.");
 
-void setOption(int socket, int level, int name, int value) { setsockopt(socket, level, name, &value, sizeof value); }
+void setOption(int socket, int level, int name, int value) {
+  setsockopt(socket, level, name, &value, sizeof value);
+}
 
 void tune(int socket) {
   setOption(socket, IPPROTO_TCP, TCP_NODELAY, 1);
@@ -100,8 +102,9 @@ WebServer::WebServer(const FrontOptions& options, Strand& network, Porter& porte
   if (socket >= 0) setOption(socket, SOL_SOCKET, SO_REUSEADDR, 1);
   if (socket < 0 || bind(socket, address->get(), address->size) != 0 || listen(socket, SOMAXCONN) != 0 ||
       getsockname(socket, toFill(*address), &address->size) != 0) {
-    throw Failure(Failure::Kind::unavailable,
-                  prefix + (errno == EADDRINUSE ? "the port is in use; choose another with --port" : systemProblem()));
+    throw Failure(
+        Failure::Kind::unavailable,
+        prefix + (errno == EADDRINUSE ? "the port is in use; choose another with --port" : systemProblem()));
   }
   address_ = toEndpoint(*address);
 }
@@ -139,7 +142,8 @@ void WebServer::start() {
 void WebServer::accept() {
   for (int count = 0; count < acceptsInATurn; ++count) {
     osc::Address peer;
-    const int socket = accept4(listener_->socket.get(), toFill(peer), &peer.size, SOCK_NONBLOCK | SOCK_CLOEXEC);
+    const int socket =
+        accept4(listener_->socket.get(), toFill(peer), &peer.size, SOCK_NONBLOCK | SOCK_CLOEXEC);
     if (socket < 0) {
       // Any other error is that of one connection which is already gone.
       if (errno != EMFILE && errno != ENFILE && errno != ENOBUFS && errno != ENOMEM) return;

@@ -23,7 +23,8 @@ class Channels {
   using Report = std::function<void(engine::Record::Body problem)>;
   using Receive = std::function<void(int port, const Message& message)>;
 
-  Channels(OscOptions options, Strand& strand, Report report, Receive receive, Sender::Resolver resolver = lookUp);
+  Channels(OscOptions options, Strand& strand, Report report, Receive receive,
+           Sender::Resolver resolver = lookUp);
 
   // Every record, as it is made.
   void take(const engine::Record& record);
@@ -58,7 +59,7 @@ class Channels {
   bool foreignScore_ = true;
   bool foreignText_ = false;  // has been evaluated in this score
   bool foreignRead_ = false;  // has asked for the score that comes next
-  bool planted_ = false;      // foreign code has written a file or preloaded a score: any later one may be its
+  bool planted_ = false;  // foreign code has written a file or preloaded a score: any later one may be its
   std::set<Endpoint> ownDestinations_;
   std::set<int> ownPorts_;
 };

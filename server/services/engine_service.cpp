@@ -30,7 +30,9 @@ EngineService::EngineService(Services& services, StreamReader reader)
       channels_(std::make_unique<osc::Channels>(
           services.options.osc, strand_, [this](engine::Record::Body problem) { report(std::move(problem)); },
           [this](int port, const osc::Message& message) {
-            step([&](engine::Engine&, Seconds) { driver_.tell(input::Osc{port, message.address, message.args}); });
+            step([&](engine::Engine&, Seconds) {
+              driver_.tell(input::Osc{port, message.address, message.args});
+            });
           })),
       files_(std::make_shared<ScoreFiles>(ScoreFiles::uploaded("", {}, services.options.dataFolder))),
       journal_(std::make_unique<journal::Journal>(services.options,
@@ -87,7 +89,9 @@ void EngineService::preload(std::string alias, engine::ProgramPtr program) {
 }
 
 void EngineService::watch(std::string name, bool watched) {
-  post([this, watch = input::Watch{std::move(name), watched}](engine::Engine&, Seconds) { driver_.tell(watch); });
+  post([this, watch = input::Watch{std::move(name), watched}](engine::Engine&, Seconds) {
+    driver_.tell(watch);
+  });
 }
 
 void EngineService::command(std::string name, std::vector<engine::Datum> args, std::string sender) {
@@ -193,7 +197,8 @@ void EngineService::trackRun(const engine::Record& record) {
 }
 
 void EngineService::take(const engine::Record& record) {
-  if (std::holds_alternative<record::Message>(record.body) || std::holds_alternative<record::OscSend>(record.body)) {
+  if (std::holds_alternative<record::Message>(record.body) ||
+      std::holds_alternative<record::OscSend>(record.body)) {
     metrics::cueLateness.observe((serverTime() - record.time).count());
   }
   carryOut(record);

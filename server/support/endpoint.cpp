@@ -45,7 +45,8 @@ bool isListenAddress(const std::string& host) {
 
 bool isHostName(const std::string& host) {
   const auto fits = [](unsigned char c) { return std::isalnum(c) != 0 || c == '.' || c == '-' || c == '_'; };
-  return host.find_first_not_of("0123456789.") != std::string::npos && std::all_of(host.begin(), host.end(), fits);
+  return host.find_first_not_of("0123456789.") != std::string::npos &&
+         std::all_of(host.begin(), host.end(), fits);
 }
 
 bool isLoopback(const std::string& host) {

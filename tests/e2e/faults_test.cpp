@@ -190,7 +190,8 @@ TEST_F(NetworkFaults, ViewersTogetherHoldLittleMemory) {
   const double requests = readMetric(url, "colla_requests_total");
   for (int count = 0; count < 50; ++count) hoarder.send(R"({"getVariable":{"name":"big"}})");
   waitUntil("its answers", [&] {
-    return readMetric(url, "colla_requests_total") >= requests + 50 && readMetric(url, "colla_viewer_queue_bytes") > 400'000;
+    return readMetric(url, "colla_requests_total") >= requests + 50 &&
+           readMetric(url, "colla_viewer_queue_bytes") > 400'000;
   });
   // Each begins a message that it never ends: 90 MB in all.
   std::list<RawClient> crowd;

@@ -19,14 +19,15 @@ using Kind = Failure::Kind;
 
 // `isCode` says that the input carries a client's own code.
 void tell(Services& services, const CallPtr& call, journal::Input input, bool isCode = false) {
-  onEngine(services, call,
-           [&services, call, input = std::move(input), isCode, sender = call->session->peer()](Engine&, Seconds) {
-             if (isCode) services.engine.channels().beforeEvaluate();
-             const journal::Answer answer = services.engine.tell(input, sender);
-             addDiagnostics(*call, answer.diagnostics);
-             refuseErrors(answer.diagnostics);
-             check(answer.refusal);
-           });
+  onEngine(
+      services, call,
+      [&services, call, input = std::move(input), isCode, sender = call->session->peer()](Engine&, Seconds) {
+        if (isCode) services.engine.channels().beforeEvaluate();
+        const journal::Answer answer = services.engine.tell(input, sender);
+        addDiagnostics(*call, answer.diagnostics);
+        refuseErrors(answer.diagnostics);
+        check(answer.refusal);
+      });
 }
 
 void runCommand(Services& services, const CallPtr& call, std::string name, std::vector<Datum> args) {
@@ -66,10 +67,7 @@ void getVariable(Services& services, const CallPtr& call) {
   const std::string name = withDollar(call->request.get_variable().name());
   const auto value = std::make_shared<std::optional<Datum>>();
   onEngine(
-      services, call,
-      [name, value](Engine& engine, Seconds) {
-        *value = engine.variable(name);
-      },
+      services, call, [name, value](Engine& engine, Seconds) { *value = engine.variable(name); },
       [call, name, value] {
         if (!*value) throw Failure(Kind::notFound, "no variable is named " + name);
         call->response().mutable_variable()->set_name(name);

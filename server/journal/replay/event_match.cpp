@@ -108,7 +108,8 @@ std::vector<std::optional<std::size_t>> matchEvents(const engine::Score& before,
   for (; head + tail < most && a[a.size() - 1 - tail] == b[b.size() - 1 - tail]; ++tail) {
     match[a.size() - 1 - tail] = b.size() - 1 - tail;
   }
-  align(std::span(a).subspan(head, a.size() - head - tail), std::span(b).subspan(head, b.size() - head - tail),
+  align(std::span(a).subspan(head, a.size() - head - tail),
+        std::span(b).subspan(head, b.size() - head - tail),
         [&](std::size_t i, std::size_t j) { match[head + i] = head + j; });
   return match;
 }

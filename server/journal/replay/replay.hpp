@@ -1,4 +1,5 @@
-// Runs a logged performance again, in virtual time. It carries out no record: nothing is sent, written or run.
+// Runs a logged performance again, in virtual time. It carries out no record: nothing is sent, written or
+// run.
 #pragma once
 
 #include <functional>

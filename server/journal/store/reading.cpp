@@ -48,14 +48,15 @@ std::vector<Performance> Store::list(const Search& search) {
   for (std::string word; text >> word;) words.push_back(word);
 
   const auto after = search.after.value_or(std::pair(search.oldestFirst ? -endless : endless, ""));
-  Rows rows = db_->query(
-      selection +
-          "(NOT ?1 OR server = ?2) AND (NOT ?3 OR score_name = ?4) AND +started >= ?5 AND +started < ?6 AND " +
-          (search.oldestFirst ? "(started, p.id) > (?7, ?8) ORDER BY started, p.id"
-                              : "(started, p.id) < (?7, ?8) ORDER BY started DESC, p.id DESC"),
-      search.server.has_value(), search.server.value_or(""), search.scoreName.has_value(),
-      search.scoreName.value_or(""), search.since.value_or(-endless), search.until.value_or(endless),
-      after.first, after.second);
+  Rows rows =
+      db_->query(selection +
+                     "(NOT ?1 OR server = ?2) AND (NOT ?3 OR score_name = ?4) AND +started >= ?5 AND "
+                     "+started < ?6 AND " +
+                     (search.oldestFirst ? "(started, p.id) > (?7, ?8) ORDER BY started, p.id"
+                                         : "(started, p.id) < (?7, ?8) ORDER BY started DESC, p.id DESC"),
+                 search.server.has_value(), search.server.value_or(""), search.scoreName.has_value(),
+                 search.scoreName.value_or(""), search.since.value_or(-endless),
+                 search.until.value_or(endless), after.first, after.second);
   std::vector<Performance> found;
   while (found.size() < search.limit && rows.next()) {
     const std::string all = rows.bytes(4);
@@ -80,12 +81,14 @@ Performance Store::find(const std::string& id) {
                 "\"" + id + "\" begins more than one id, such as " + found[0].id + " and " + found[1].id);
 }
 
-bool Store::has(const std::string& id) { return db_->number("SELECT 1 FROM performances WHERE id = ?", id) != 0; }
+bool Store::has(const std::string& id) {
+  return db_->number("SELECT 1 FROM performances WHERE id = ?", id) != 0;
+}
 
 std::optional<Chunk> Store::chunk(const std::string& owner, Item::Kind kind, std::uint64_t seq) {
-  Rows rows =
-      db_->query("SELECT seq, part, more, data FROM items WHERE owner = ? AND kind = ? AND seq >= ? ORDER BY seq",
-                 owner, static_cast<int>(kind), seq);
+  Rows rows = db_->query(
+      "SELECT seq, part, more, data FROM items WHERE owner = ? AND kind = ? AND seq >= ? ORDER BY seq", owner,
+      static_cast<int>(kind), seq);
   std::optional<Chunk> chunk;
   while (rows.next()) {
     const auto found = static_cast<std::uint64_t>(rows.integer(0));
@@ -104,7 +107,8 @@ std::uint64_t Store::seek(const std::string& owner, Item::Kind kind, double reac
   for (std::uint64_t high = epilogue; low < high;) {
     const std::uint64_t middle = low + (high - low) / 2;
     Rows row = db_->query(
-        "SELECT seq, reach FROM items WHERE owner = ? AND kind = ? AND seq >= ? AND seq < ? ORDER BY seq LIMIT 1",
+        "SELECT seq, reach FROM items WHERE owner = ? AND kind = ? AND seq >= ? AND seq < ? ORDER BY seq "
+        "LIMIT 1",
         owner, static_cast<int>(kind), middle, high);
     if (row.next() && row.real(1) < reach) {
       low = row.integer(0) + 1;

@@ -99,11 +99,12 @@ void takeOpening(Database& db, const Item& item) {
 // False if it is there already.
 bool insert(Database& db, const Item& item, bool local) {
   const bool isFile = item.kind == Kind::file;
-  if (db.run("INSERT OR IGNORE INTO items (session, seq, kind, owner, reach, written, part, more, head, data) "
-             "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-             item.session, item.seq, static_cast<int>(item.kind), item.owner, item.reach, item.written,
-             item.part, item.more, Blob{item.head},
-             Blob{isFile ? std::string_view() : std::string_view(item.data)}) == 0) {
+  if (db.run(
+          "INSERT OR IGNORE INTO items (session, seq, kind, owner, reach, written, part, more, head, data) "
+          "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+          item.session, item.seq, static_cast<int>(item.kind), item.owner, item.reach, item.written,
+          item.part, item.more, Blob{item.head},
+          Blob{isFile ? std::string_view() : std::string_view(item.data)}) == 0) {
     return false;
   }
   db.run(
@@ -168,7 +169,8 @@ void Store::append(std::span<const Item> items) {
 
 void Store::recover() {
   std::vector<std::string> dead;
-  for (Rows open = db_->query("SELECT id FROM sessions WHERE NOT swept AND local AND NOT closed"); open.next();) {
+  for (Rows open = db_->query("SELECT id FROM sessions WHERE NOT swept AND local AND NOT closed");
+       open.next();) {
     if (!isPresent(dataFolder_, open.bytes(0))) dead.push_back(open.bytes(0));
   }
   for (const std::string& session : dead) {
