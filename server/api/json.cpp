@@ -116,7 +116,7 @@ void writeMessage(std::string& out, const Message& message) {
 template <class Type>
 const Type& as(const Datum& json, const std::string& path, const char* description) {
   const Type* value = std::get_if<Type>(&json.value);
-  if (value == nullptr) refuse(path, std::string("must be ") + description);
+  if (value == nullptr) refuse(path, fmt::format("must be {}", description));
   return *value;
 }
 
