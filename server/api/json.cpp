@@ -1,5 +1,6 @@
 #include "server/api/json.hpp"
 
+#include <fmt/core.h>
 #include <openssl/evp.h>
 
 #include <algorithm>
