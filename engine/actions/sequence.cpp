@@ -141,6 +141,10 @@ Ref<Activity> Block::instantiate(Machine& machine, Origin origin) const {
   Ref<Frame> frame;
   if (!layout.slots.empty()) {
     spend(std::ssize(layout.slots));
+    // What an instant may take past the limit is for cues, and a large frame in each would add up.
+    constexpr std::size_t fewLocals = 16;
+    if (layout.slots.size() > fewLocals && bytesHeld > machine.budgets().heldBytes)
+      fail("the score's values take too much memory: {} MB", bytesHeld >> 20);
     frame = origin.frame = new Frame(layout, origin.frame);
   }
   return new Sequence(machine, *this, origin);

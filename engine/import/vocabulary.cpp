@@ -1,5 +1,5 @@
 // The accompaniment as score text: the messages that docs/accompaniment.md describes.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <iterator>
 

@@ -184,7 +184,7 @@ void Machine::instant(const std::function<void()>& input, std::int64_t steps) {
 }
 
 void Machine::allowMemory() const {
-  bytesAllowed = std::clamp(bytesHeld + limits::graceBytes, budgets().heldBytes, 2 * budgets().heldBytes);
+  bytesAllowed = std::clamp(bytesHeld + limits::graceBytes, budgets().heldBytes, budgets().heldBytes / 4 * 5);
 }
 
 void Machine::renewInstant() {

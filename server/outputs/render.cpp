@@ -142,7 +142,7 @@ class WavFile {
     if (std::filesystem::exists(path_, ignored) && !std::filesystem::is_regular_file(path_, ignored))
       fail("it is not a regular file");
     const std::filesystem::path folder = std::filesystem::absolute(path_).parent_path();
-    if (access(folder.c_str(), W_OK) != 0) fail(systemProblem());
+    if (::access(folder.c_str(), W_OK) != 0) fail(systemProblem());
   }
   ~WavFile() {
     if (file_ != nullptr) sf_close(file_);

@@ -37,8 +37,9 @@ void open(std::string_view level) {
 }
 
 void close() {
-  logger.reset();
+  // The thread ends first, so that nothing is freed while it could still be writing.
   writer.reset();
+  logger.reset();
 }
 
 void debug(std::string_view text) { write(spdlog::level::debug, text); }

@@ -28,7 +28,8 @@ void importFile(const std::string& bytes) {
   const engine::Imported imported = engine::importScore("file", bytes, optionsFor(bytes.size()));
   require(imported.text.has_value() != hasErrors(imported.diagnostics), "there is a score or an error");
   if (!imported.text) return;
-  const engine::Loaded loaded = engine::loadScore("file.asco", [&imported](const std::string& path) {
+  const engine::Loaded loaded = engine::loadScore("file.asco", [&](const std::string& path) {
+    if (path == "file") return engine::FileContent{bytes, {}};  // for its notation
     require(path == "file.asco", "an imported score inserts no file");
     return engine::FileContent{imported.text, {}};
   });

@@ -20,7 +20,7 @@ namespace colla::engine::test {
 namespace {
 
 #ifdef NDEBUG
-constexpr rlim_t processorSeconds = 15;  // several times the slowest case, for a slow machine
+constexpr rlim_t processorSeconds = 20;  // several times the slowest case, for a slow machine
 #else
 constexpr rlim_t processorSeconds = 300;
 #endif
@@ -46,8 +46,8 @@ std::string nested(const std::string& open, const std::string& middle, const std
 }
 
 // Prints what the score is told, and then "went on" if its last cue comes.
-void perform(const std::function<std::string()>& score) {
-  Stage stage;
+void perform(const std::function<std::string()>& score, const limits::Budgets& budgets = {}) {
+  Stage stage({.budgets = budgets});
   stage.files["self.asco"] = "@insert \"self.asco\"\n";
   const std::vector<Diagnostic> diagnostics = stage.load(score() + "\n20 s last cue\n");
   for (const Diagnostic& diagnostic : diagnostics)
@@ -81,6 +81,7 @@ struct Excess {
   const char* name;
   std::function<std::string()> score;
   const char* outcome;  // a regular expression for what `perform` prints
+  limits::Budgets budgets{};
 };
 
 void PrintTo(const Excess& excess, std::ostream* out) { *out << excess.name; }
@@ -89,6 +90,8 @@ std::function<std::string()> text(const char* score) {
   return [score] { return score; };
 }
 
+// The whole reserve of steps takes seconds to use up.
+constexpr limits::Budgets fewSteps{.instantSteps = 2'000'000};
 constexpr std::size_t deep = 100'000;
 constexpr const char* tooDeep = "score.asco:[0-9]+:[0-9]+: nested more than 250 deep";
 constexpr const char* tooLong = "score.asco:[0-9]+:[0-9]+: more than 1000 operators";
@@ -135,13 +138,14 @@ const Excess ofText[] = {
 const Excess ofRuns[] = {
     {"Steps", text("@fun_def f() { loop { 0 } while (true) }\n$x := @f()"), "one instant can hold.*went on"},
     {"MessagesInAnInstant", text("forall $i in 16000000 { cue $i }"), "one instant can hold.*went on"},
-    {"InstantsInASecond", text("loop 0.0000001 s { $x := 1 }"), "in real time.*went on"},
-    {"CurveWithNoGrain", text("curve @grain := 0.0000001 s { $x { {0} 20 s {1} } }"),
-     "in real time.*went on"},
-    {"StepsInASecond", text("@fun_def f() { loop { 0 } during [5000000#] }\nloop 1 ms { $x := @f() }"),
-     "in real time.*went on"},
+    {"InstantsInASecond", text("loop 0.0000001 s { $x := 1 }"), "in real time.*went on", fewSteps},
+    {"CurveWithNoGrain", text("curve @grain := 0.0000001 s { $x { {0} 20 s {1} } }"), "in real time.*went on",
+     fewSteps},
+    {"StepsInASecond", text("@fun_def f() { loop { 0 } during [200000#] }\nloop 1 ms { $x := @f() }"),
+     "in real time.*went on", fewSteps},
     {"Recursion", text("@fun_def f($n) { [@f($n)] }\n$x := @f(0)"), "nested too deep.*went on"},
-    {"RecursionThroughText", text("@fun_def f() { @eval(\"@f()\") }\n$x := @f()"), "too deep.*went on"},
+    {"RecursionThroughText", text("@proc_def ::p() { antescofo::playstring \"::p()\" }\n::p()"),
+     "too deep.*went on"},
     {"ProcessesThatDouble", text("@proc_def ::p() { ::p()\n::p() }\n::p()"), "went on"},
     {"LiveActions", text("@proc_def ::p() { 1 ms ::p()\n::p()\n100 s cue }\n::p()"),
      "more than 1000000 actions"},
@@ -160,7 +164,8 @@ const Excess ofRuns[] = {
      tooMuchMemory},
     {"LocalsThatPileUp",
      [] { return "loop 1 ms { group { @local $x" + numbered(", $v{0}", 3000) + "\n100 s cue } }"; },
-     tooMuchMemory},
+     tooMuchMemory,
+     {.heldBytes = 64 << 20}},
 };
 
 // What large scores do, and so what must stay inside the limits.
@@ -181,7 +186,8 @@ const Excess withinLimits[] = {
 class Limits : public testing::TestWithParam<Excess> {};
 
 TEST_P(Limits, HoldUnderCaps) {
-  EXPECT_EXIT(underCaps([] { perform(GetParam().score); }), testing::ExitedWithCode(0), GetParam().outcome);
+  EXPECT_EXIT(underCaps([] { perform(GetParam().score, GetParam().budgets); }), testing::ExitedWithCode(0),
+              GetParam().outcome);
 }
 
 INSTANTIATE_TEST_SUITE_P(OfText, Limits, testing::ValuesIn(ofText), nameOf);
