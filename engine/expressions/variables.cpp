@@ -113,7 +113,8 @@ struct FieldWrite final : Effect {
   if (container.is(Type::tab)) {
     container.asTab()[checkedIndex(index, container.asTab().size())] = std::move(item);
   } else {
-    const Value held = container;  // the entry that is replaced may be all that holds it
+    // The entry that is replaced may be all that holds it.
+    const Value held = container;  // NOLINT(performance-unnecessary-copy-initialization)
     checkSize(held.asMap().size() + 1);
     held.asMap()[deepCopy(index)] = std::move(item);
     held.weigh();

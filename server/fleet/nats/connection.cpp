@@ -49,7 +49,7 @@ std::string explain(natsStatus status) {
   // The thread's last error may be left from an earlier call.
   natsStatus last = NATS_OK;
   const char* detail = nats_GetLastError(&last);
-  const std::string text = last == status && detail != nullptr ? plain(detail) : natsStatus_GetText(status);
+  std::string text = last == status && detail != nullptr ? plain(detail) : natsStatus_GetText(status);
   if (text.starts_with("Expected 'PONG', got ''")) return "it hung up; it may want a client certificate";
   return text;
 }
