@@ -23,7 +23,9 @@ const open = useBrowser([
 ]);
 
 test("the browser's microphone is checked and followed, and is the input again after a restart", async () => {
-  const score = `BPM 120\n${`${notes(3)}  lamp heard\n${notes(8).split("\n").slice(3).join("\n")}`.repeat(40)}`;
+  // The run starts anywhere in the file, and must wait for its first note: the rounds cannot be told apart.
+  const round = `${notes(3)}  lamp heard\n${notes(8).split("\n").slice(3).join("\n")}`;
+  const score = `antescofo::recovery off\nBPM 120\n${round.repeat(40)}`;
   const { server, client, dashboard } = await withPiece(open, score);
   const input = async () => (await client.getStatus()).input.kind.case;
   await goTo(dashboard, "Setup");
