@@ -1,6 +1,7 @@
 #include "server/desk/piece_requests.hpp"
 
 #include "server/api/carry.hpp"
+#include "server/api/score_source.hpp"
 #include "server/net/front.hpp"
 #include "server/services/services.hpp"
 #include "server/support/failure.hpp"
@@ -16,11 +17,6 @@ using v1::Request;
 constexpr Seconds lookPeriod{0.25};
 // The library is listed anew at every so many looks, for what is copied in by hand.
 constexpr int looksPerListing = 12;
-
-template <typename File>
-const std::string& bytesOf(const File& file) {
-  return file.has_text() ? file.text() : file.data();
-}
 
 // "suite" for "scores/suite.asco.txt".
 std::string pieceNameOf(const std::string& file) {
@@ -90,9 +86,9 @@ void PieceRequests::addPiece(Call& call) {
   if (source.content_case() == v1::ScoreSource::CONTENT_NOT_SET) {
     throw Failure(Failure::Kind::badArgument, "a piece needs a score, with its text or its data");
   }
-  Library::Piece piece{source.name().empty() ? "score.asco" : source.name(), source.parts(), {}};
-  for (const v1::SourceFile& file : source.inserts()) piece.files[file.name()] = bytesOf(file);
-  piece.files[piece.main] = bytesOf(source);
+  Library::Piece piece{api::nameOf(source), source.parts(), {}};
+  for (const v1::SourceFile& file : source.inserts()) piece.files[file.name()] = api::bytesOf(file);
+  piece.files[piece.main] = api::bytesOf(source);
   const std::string name = request.name().empty() ? pieceNameOf(piece.main) : request.name();
   bench_.library().add(name, piece, request.replace());
   api::addDiagnostics(call, bench_.open(name)->load().diagnostics);

@@ -3,6 +3,7 @@
 #include "server/api/convert_analysis.hpp"
 #include "server/api/convert_import.hpp"
 #include "server/api/requests/requests.hpp"
+#include "server/api/score_source.hpp"
 #include "server/services/services.hpp"
 #include "server/support/failure.hpp"
 
@@ -12,18 +13,14 @@ namespace {
 using engine::Engine;
 using Kind = Failure::Kind;
 
-std::string nameOf(const v1::ScoreSource& source) {
-  return source.name().empty() ? "score.asco" : source.name();
-}
-
 SharedFiles toFiles(const Services& services, const v1::ScoreSource& source) {
   if (source.content_case() == v1::ScoreSource::CONTENT_NOT_SET) {
     throw Failure(Kind::badArgument, "a score needs its text or its data");
   }
   const std::string name = nameOf(source);
-  ScoreFiles::Upload upload{{name, source.has_text() ? source.text() : source.data()}};
+  ScoreFiles::Upload upload{{name, bytesOf(source)}};
   for (const v1::SourceFile& file : source.inserts()) {
-    upload.emplace(file.name(), file.has_text() ? file.text() : file.data());
+    upload.emplace(file.name(), bytesOf(file));
   }
   return std::make_shared<ScoreFiles>(ScoreFiles::uploaded(
       name, std::move(upload), services.options.dataFolder, toImportOptions(source.parts())));
