@@ -1,4 +1,4 @@
-// The accompaniment as score text: the messages that docs/accompaniment.md describes.
+// The accompaniment as score text: the messages that docs/playing/accompaniment.md describes.
 #include <fmt/format.h>
 
 #include <iterator>

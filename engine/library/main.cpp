@@ -1,4 +1,4 @@
-// Prints docs/functions.md, for scripts/write-function-reference.
+// Prints docs/composing/functions.md, for scripts/write-function-reference.
 #include <cstdio>
 
 #include "engine/library/reference_page.hpp"

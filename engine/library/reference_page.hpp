@@ -4,7 +4,7 @@
 
 namespace colla::engine {
 
-// The text of docs/functions.md.
+// The text of docs/composing/functions.md.
 std::string functionReferencePage();
 
 }  // namespace colla::engine

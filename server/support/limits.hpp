@@ -1,5 +1,5 @@
-// The bounds that keep one client, score or input from using up the server. docs/access.md and
-// docs/server.md list them.
+// The bounds that keep one client, score or input from using up the server. docs/running/access.md and
+// docs/running/server.md list them.
 #pragma once
 
 #include <cstddef>

@@ -36,7 +36,8 @@ def score(_build):
     cases = [case for text in texts("tests/engine/scores/**/*.asco") for case in text.split("\n//=== ")]
     seeds = [re.sub(r"//[>!] .*|^// .*\n", "", "// " + case, flags=re.M) for case in cases]
     seeds += found(r"```antescofo\n(.*?)```", "docs/**/*.md")
-    seeds += [f"cue ({call})".replace("\\|", "|") for call in found(r"\| `([^`\n]*)` →", "docs/functions.md")]
+    calls = found(r"\| `([^`\n]*)` →", "docs/composing/functions.md")
+    seeds += [f"cue ({call})".replace("\\|", "|") for call in calls]
     seeds += texts("examples/*.asco")
     words = literals("engine/syntax/*.cpp", "engine/runtime/*.cpp", "engine/value/easing.cpp")
     words += found(r"[@$]\w+|antescofo::\w+", "docs/**/*.md")
@@ -64,7 +65,7 @@ def request(_build):
         frames = [" ".join(frame.split()) for frame in re.findall(r'R"\((\{".*?\})\)"', test, re.S)]
         frames = [frame for frame in frames if ')"' not in frame]
         seeds += [f"{load}\n{frame}" for frame in frames] + ["\n".join([load, *frames])]
-    seeds += [f"{load}\n{frame}" for frame in found(r'(\{"id":[^\n]*\})', "docs/*.md")]
+    seeds += [f"{load}\n{frame}" for frame in found(r'(\{"id":[^\n]*\})', "docs/**/*.md")]
     # And every request with all its fields, from the protocol itself.
     protocol = re.sub(r"//.*", "", "".join(texts("protocol/colla/v1/*.proto")))
     for kind, name in fields_of(protocol, "Request"):

@@ -30,7 +30,7 @@ TEST(Catalogue, DescribesEachFunctionOnce) {
 
 TEST(Catalogue, ReferencePageIsCurrent) {
   std::ostringstream page;
-  page << std::ifstream(COLLA_SOURCE_DIR "/docs/functions.md").rdbuf();
+  page << std::ifstream(COLLA_SOURCE_DIR "/docs/composing/functions.md").rdbuf();
   EXPECT_TRUE(page.str() == functionReferencePage()) << "Run scripts/write-function-reference.";
 }
 

@@ -67,7 +67,7 @@ class Installation(unittest.TestCase):
         self.assertEqual(process.returncode, 0)
 
     def check_demo(self, prefix):
-        for name in ("share/doc/colla/docs/install.md", "share/colla/examples/accompanist.pd"):
+        for name in ("share/doc/colla/docs/running/install.md", "share/colla/examples/accompanist.pd"):
             self.assertTrue((prefix / name).is_file(), name)
         with self.server(prefix / "bin/colla-demo") as url:
             script = re.search(r'<script[^>]* src="\.?/?([^"]+)"', fetch(url).decode())

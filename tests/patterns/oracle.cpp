@@ -1,5 +1,5 @@
 // Numbers in brackets are those of the figure's equations. Where the figure is silent or the paper's
-// prose says otherwise, this follows docs/patterns.md.
+// prose says otherwise, this follows docs/composing/patterns.md.
 #include "tests/patterns/oracle.hpp"
 
 #include <algorithm>

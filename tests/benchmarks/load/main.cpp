@@ -1,4 +1,4 @@
-// Measures the server against its targets under load, and prints a table. See docs/load.md.
+// Measures the server against its targets under load, and prints a table. See docs/figures.md.
 #include <fmt/format.h>
 
 #include <algorithm>

@@ -10,7 +10,7 @@ import { TopicSchema } from "../../../clients/library/src/gen/colla/v1/state_pb.
 import { exampleOf, pageOf } from "../support/manual.js";
 import { inRepository, RealServer } from "../support/real-server.js";
 
-const page = pageOf("protocol.md");
+const page = pageOf("programming/protocol.md");
 const requests = [...page.matchAll(/^\| `(\{.*?\})` \| (\w+) \|/gm)].map(([, json, role]) => ({
   json,
   role,

@@ -27,7 +27,7 @@ beforeAll(async () => {
 afterAll(() => rmSync(folder, { recursive: true }));
 
 test("the manual's example runs in Node", async () => {
-  write("lights.js", exampleOf(pageOf("clients.md"), "js", await RealServer.start()));
+  write("lights.js", exampleOf(pageOf("programming/clients.md"), "js", await RealServer.start()));
   expect((await run(process.execPath, ["lights.js"])).stdout).toBe("lamp 1 red\nlamp 0\n");
 });
 

@@ -1,4 +1,4 @@
-// Judges an input from its meters. The figures follow the advice in docs/listener.md.
+// Judges an input from its meters. The figures follow the advice in docs/playing/listener.md.
 import type { Meters } from "@colla/client";
 import type { State } from "../../text/states";
 
