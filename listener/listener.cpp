@@ -65,6 +65,7 @@ class Listener::State {
     const Settings& old = context().settings;
     if (settings.window != old.window || settings.hop != old.hop) ear_.reset();
     if (ear_) ear_->configure(settings);
+    if (settings.transposition != old.transposition) keyboard_.down.reset();
     if (!settings.detecting) source_ = Source::none;
     context().reporter.timesRests = settings.timedRests;
     context().settings = std::move(settings);
@@ -119,10 +120,12 @@ class Listener::State {
     if (kind == control && message[1] == sustain) keyboard_.pedal = message[2] >= 64;
     if (kind == control && (message[1] == allSoundOff || message[1] == allNotesOff)) keyboard_.down.reset();
     if (kind != noteOn && kind != noteOff) return;
-    keyboard_.down[message[1]] = kind == noteOn && message[2] > 0;
-    if (!keyboard_.down[message[1]]) return;
+    const float pitch = toWritten(message[1]);
+    const bool pressed = kind == noteOn && message[2] > 0;
+    keyboard_.down[std::lround(pitch)] = pressed;
+    if (!pressed) return;
     meter_.strike(message[2] / 127.0);
-    hearNote(message[1], time);
+    hearNote(pitch, time);
   }
 
   void hearPitch(double time, double pitch, double amplitude) {
@@ -156,7 +159,8 @@ class Listener::State {
   }
 
   void expectEcho(double pitch) {
-    echoEnds_[std::lround(pitch) % 12] = streamTime() + context().settings.restLead.count() + echoLength;
+    echoEnds_[std::lround(toWritten(pitch)) % 12] =
+        streamTime() + context().settings.restLead.count() + echoLength;
   }
 
   Context& context() const { return piece->context; }
@@ -170,6 +174,11 @@ class Listener::State {
   enum class Source { none, audio, notes };
 
   bool listening() const { return expecting && context().settings.detecting; }
+
+  // The MIDI pitch that the score would have for one that sounds.
+  float toWritten(double pitch) const {
+    return static_cast<float>(bounded(pitch - context().settings.transposition, 0, 127));
+  }
 
   // Audio is decoded on a clock that counts samples, and so has none of the caller's jitter.
   double streamTime() const { return streamStart_ + static_cast<double>(streamSamples_) / rate_; }
@@ -263,8 +272,8 @@ class Listener::State {
   void takePitch(double time) {
     const std::optional<float> pitch = segmenter_.take(time);
     if (!pitch) return;
-    const auto tuned = static_cast<float>(*pitch + toMidi(440, context().settings.tuning) - 69);
-    keyboard_.down.reset().set(std::clamp(std::lround(tuned), 0L, 127L));
+    const float tuned = toWritten(*pitch + toMidi(440, context().settings.tuning) - 69);
+    keyboard_.down.reset().set(std::lround(tuned));
     hearNote(tuned, time);
   }
 
@@ -313,6 +322,7 @@ void Listener::load(const Score& score) { state_->load(score); }
 
 void Listener::configure(Settings settings) {
   settings.tuning = bounded(settings.tuning, 220, 880);
+  settings.transposition = std::isnan(settings.transposition) ? 0 : bounded(settings.transposition, -24, 24);
   for (double& ratio : settings.partials) ratio = bounded(ratio, 0.5, 16);
   settings.window = bounded(settings.window, 0.023, 0.25);
   settings.hop = bounded(settings.hop, 0.005, 0.025);

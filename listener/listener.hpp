@@ -30,7 +30,7 @@ struct Reading {
   double confidence = 0;
   double energy = 0;  // 0 to 1: above 0.75 for a well-placed microphone's notes, and below 0.5 for the hall
   double level = 0, peak = 0;  // dB from full scale
-  double tuning = 440;         // the player's A4, in Hz
+  double tuning = 440;         // the player's A4 in Hz, apart from any transposition
 };
 
 struct Report {

@@ -10,7 +10,9 @@ namespace colla::listener {
 struct Settings {
   bool detecting = true;  // false: it keeps its place and reports nothing
 
-  double tuning = 440;  // A4 in Hz, 220 to 880. The listener finds the last quarter tone itself.
+  double tuning = 440;       // A4 in Hz, 220 to 880. The listener looks for the player's own near it.
+  bool fixedTuning = false;  // true: it keeps to `tuning`
+  double transposition = 0;  // semitones by which the player sounds above the score, -24 to 24
   // The frequency ratios of the instrument's partials, each from 0.5 to 16. Empty: the first ten harmonics.
   std::vector<double> partials;
   Seconds window{0.093};     // 0.023 to 0.25

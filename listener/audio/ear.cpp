@@ -23,10 +23,16 @@ Ear::Ear(double rate, const Settings& settings)
 void Ear::configure(const Settings& settings) {
   const bool afresh = settings.calibrating && !calibrating_;
   if (afresh) features_.forgetLevel();
-  if (afresh || settings.tuning != nominal_) {
-    tuner_ = Tuner(settings.tuning);
-    features_.tune(tunedTo_ = nominal_ = settings.tuning);
+  // Whole semitones move the keys, and only the rest moves the spectrum, which so keeps its range.
+  const double whole = std::round(settings.transposition);
+  evidence_.transpose(static_cast<int>(whole));
+  bend_ = std::exp2((settings.transposition - whole) / 12);
+  const double nominal = settings.tuning * bend_;
+  if (afresh || settings.fixedTuning || nominal != nominal_) {
+    tuner_ = Tuner(nominal);
+    features_.tune(tunedTo_ = nominal_ = nominal);
   }
+  fixed_ = settings.fixedTuning;
   calibrating_ = settings.calibrating;
   for (NoteNetwork& network : networks_) network.setPartials(settings.partials);
 }
@@ -52,7 +58,7 @@ void Ear::analyse() {
   // A codec makes faint tones of faint noise, and until something louder comes they set the level.
   evidence_.setFaint(features_.reference() < faintestNote);
   const float voiced = 1 - evidence_.silence();
-  if (voiced < 0.5F || (microtones_ > mostMicrotones && !calibrating_)) return;
+  if (fixed_ || voiced < 0.5F || (microtones_ > mostMicrotones && !calibrating_)) return;
   tuner_.hear(features_.spectrum(), features_.reference(), hop_ * voiced,
               calibrating_ ? calibratingMemory : tuningMemory);
   if (std::abs(tuner_.a4() / tunedTo_ - 1) > retuneStep) features_.tune(tunedTo_ = tuner_.a4());

@@ -28,7 +28,7 @@ class Ear {
   bool ready() const { return framer_.ready(); }
   const Evidence& evidence() const { return evidence_; }
   std::span<const float> hopInput() const { return framer_.hopInput(); }
-  double tuning() const { return tuner_.a4(); }
+  double tuning() const { return tuner_.a4() / bend_; }
 
  private:
   void analyse();
@@ -41,7 +41,8 @@ class Ear {
   Evidence evidence_;
   Tuner tuner_;
   double nominal_ = 0, tunedTo_ = 0;  // Hz
-  bool calibrating_ = false;
+  double bend_ = 1;                   // the ratio of a transposition's fraction of a semitone
+  bool calibrating_ = false, fixed_ = false;
   double microtones_ = 0;
 };
 

@@ -84,7 +84,9 @@ void Evidence::findStrike(const Lanes& begun) {
     if (!strike_ || begun[lane] > begun[*strike_ - lowestPitch]) strike_ = lowestPitch + lane;
   }
   // The other notes of a chord take their turns in the hops that follow.
-  if (strike_) struck_[*strike_ - lowestPitch] = true;
+  if (!strike_) return;
+  struck_[*strike_ - lowestPitch] = true;
+  strike_ = std::max(0, *strike_ - transposition_);
 }
 
 }  // namespace colla::listener

@@ -1,4 +1,4 @@
-// Following sound: instruments, halls, levels, tunings, and the stream itself.
+// Following sound: instruments, halls, levels, and the stream itself.
 #include <cmath>
 #include <numbers>
 #include <utility>
@@ -44,33 +44,6 @@ TEST(Sound, FollowsAtAnyLevel) {
 TEST(Sound, FollowsASingerInAnotherOctave) {
   for (const double shift : {-12.0, 12.0})
     EXPECT_GE(shareHeard({.transposition = shift}, {.family = Family::sung}, {}, 0.2), 0.9) << shift;
-}
-
-TEST(Sound, FindsTheTuning) {
-  const Score score = tune(16, 7);
-  for (const double shift : {-0.4, 0.3}) {
-    const Performance performance = perform(score, {.transposition = shift});
-    Rehearsal rehearsal(score);
-    rehearsal.hear(record(performance, {.family = Family::blown}));
-    EXPECT_TRUE(rehearsal.followed(performance, 0.15));
-    EXPECT_NEAR(toMidi(rehearsal.gauges.back().tuning) - 69, shift, 0.06);
-  }
-}
-
-TEST(Settings, TuneSetsTheNominalPitch) {
-  const Interpretation baroque{.transposition = toMidi(392) - 69};
-  EXPECT_EQ(shareHeard(baroque, {}, {.tuning = 392}), 1);
-  EXPECT_LT(shareHeard(baroque, {}), 0.8);
-}
-
-TEST(Settings, CalibrationMeasuresTheTuningAfreshWhileStopped) {
-  Rehearsal rehearsal(tune(4, 1));
-  rehearsal.listener.stop();
-  rehearsal.hear(record(perform(tune(20, 1), {.transposition = -0.15}), {.family = Family::blown}));
-  rehearsal.listener.configure({.calibrating = true});
-  rehearsal.hear(record(perform({note(69, 4)}, {.transposition = 0.2}), {.family = Family::blown}));
-  EXPECT_NEAR(toMidi(rehearsal.gauges.back().tuning) - 69, 0.2, 0.07);
-  EXPECT_TRUE(rehearsal.cues.empty());
 }
 
 TEST(Settings, PartialsDescribeABellWithoutAFundamental) {

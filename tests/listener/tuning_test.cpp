@@ -1,0 +1,73 @@
+// Players at another pitch than the score's: found, followed as they drift, or given by a setting.
+#include "listener/pitch.hpp"
+#include "tests/listener/rehearsal.hpp"
+
+namespace colla::listener::testing {
+namespace {
+
+TEST(Sound, FindsTheTuning) {
+  const Score score = tune(16, 7);
+  for (const double shift : {-0.4, 0.3}) {
+    const Performance performance = perform(score, {.transposition = shift});
+    Rehearsal rehearsal(score);
+    rehearsal.hear(record(performance, {.family = Family::blown}));
+    EXPECT_TRUE(rehearsal.followed(performance, 0.15));
+    EXPECT_NEAR(toMidi(rehearsal.gauges.back().tuning) - 69, shift, 0.06);
+  }
+}
+
+TEST(Settings, TuneSetsTheNominalPitch) {
+  const Score score = tune(8, 7);
+  const Performance performance = perform(score, {.transposition = toMidi(392) - 69});
+  Rehearsal rehearsal(score, {.tuning = 392});
+  rehearsal.hear(record(performance));
+  EXPECT_TRUE(rehearsal.followed(performance));
+}
+
+TEST(Settings, CalibrationMeasuresTheTuningAfreshWhileStopped) {
+  Rehearsal rehearsal(tune(4, 1));
+  rehearsal.listener.stop();
+  rehearsal.hear(record(perform(tune(20, 1), {.transposition = -0.15}), {.family = Family::blown}));
+  rehearsal.listener.configure({.calibrating = true});
+  rehearsal.hear(record(perform({note(69, 4)}, {.transposition = 0.2}), {.family = Family::blown}));
+  EXPECT_NEAR(toMidi(rehearsal.gauges.back().tuning) - 69, 0.2, 0.07);
+  EXPECT_TRUE(rehearsal.cues.empty());
+}
+
+TEST(Settings, AFixedTuningIsKeptTo) {
+  const Score score = tune(10, 7);
+  for (const double shift : {0.25, -2.0}) {
+    const Performance performance = perform(score, {.transposition = shift});
+    Rehearsal rehearsal(score, {.tuning = 442, .fixedTuning = true});
+    rehearsal.hear(record(performance, {.family = Family::blown}));
+    EXPECT_EQ(rehearsal.share(performance, 0.15) > 0.5, shift > 0);
+    EXPECT_NEAR(rehearsal.gauges.back().tuning, 442, 1e-6);
+  }
+}
+
+TEST_P(EitherInput, FollowsATransposingInstrument) {
+  const Score score{note(64), chord({60, 67}), note(71), note(69, 2), rest(), note(72)};
+  for (const double shift : {-14.0, 7.0}) {
+    const Performance performance = perform(score, {.rubato = 0.03, .transposition = shift});
+    Rehearsal rehearsal(score, {.transposition = shift});
+    play(rehearsal, performance, Family::blown);
+    EXPECT_TRUE(rehearsal.followed(performance, 0.25)) << shift;
+    EXPECT_NEAR(rehearsal.gauges.back().tuning, 440, 3);
+  }
+}
+
+TEST(Settings, ATranspositionMayHaveAFraction) {
+  const Score score = tune(6, 7);
+  const Performance performance = perform(score, {.transposition = -3.5});
+  Rehearsal sound(score, {.transposition = -3.5}), pitches(score, {.transposition = -3.5});
+  sound.hear(record(performance, {.family = Family::blown}));
+  EXPECT_TRUE(sound.followed(performance));
+  EXPECT_NEAR(sound.gauges.back().tuning, 440, 3);
+  for (const auto& played : performance.notes)
+    pitches.take(pitches.listener.hearPitch(played.start, played.pitch, 0.5));
+  pitches.take(pitches.listener.advanceTo(performance.end));
+  EXPECT_TRUE(pitches.followed(performance));
+}
+
+}  // namespace
+}  // namespace colla::listener::testing
