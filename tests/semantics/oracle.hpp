@@ -1,4 +1,4 @@
-// Section 7 of the paper: what a core score sends in a performance. docs/composing/analysis.md lists the
+// Section 7 of the paper: what a core score sends in a performance. docs/developing/semantics.md lists the
 // places where the manual overrules it.
 #pragma once
 
