@@ -7,7 +7,7 @@
 #include <charconv>
 #include <cmath>
 
-#include "engine/syntax/utf8.hpp"
+#include "engine/text/utf8.hpp"
 
 namespace colla::engine {
 namespace {

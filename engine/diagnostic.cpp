@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "engine/syntax/utf8.hpp"
+#include "engine/text/utf8.hpp"
 
 namespace colla::engine {
 namespace {

@@ -1,8 +1,8 @@
 #include <csignal>
 
-#include "server/cli/ctl.hpp"
-#include "server/cli/offline.hpp"
-#include "server/cli/serve.hpp"
+#include "server/cli/flags/ctl.hpp"
+#include "server/cli/flags/offline.hpp"
+#include "server/cli/flags/serve.hpp"
 #include "server/support/heap.hpp"
 
 int main(int argc, char** argv) {

@@ -5,9 +5,9 @@
 #include "engine/analysis/margins.hpp"
 #include "engine/analysis/paths.hpp"
 #include "engine/analysis/timeline.hpp"
-#include "engine/compile/compiler.hpp"
-#include "engine/import/import.hpp"
+#include "engine/interpreter/compile/compiler.hpp"
 #include "engine/syntax/parser.hpp"
+#include "import/import.hpp"
 
 namespace colla::engine {
 namespace {

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "engine/import/options.hpp"
 #include "engine/load.hpp"
+#include "import/options.hpp"
 
 namespace colla::engine {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <queue>
 
-#include "engine/runtime/ticks.hpp"
+#include "engine/interpreter/runtime/ticks.hpp"
 
 namespace colla::engine::analysis {
 namespace {

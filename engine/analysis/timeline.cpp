@@ -4,7 +4,7 @@
 #include <array>
 
 #include "engine/analysis/effects.hpp"
-#include "engine/compile/outline.hpp"
+#include "engine/interpreter/compile/outline.hpp"
 
 namespace colla::engine::analysis {
 namespace {

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "engine/analysis/analysis.hpp"
-#include "engine/runtime/ticks.hpp"
+#include "engine/interpreter/runtime/ticks.hpp"
 #include "engine/syntax/ast.hpp"
 #include "engine/syntax/sources.hpp"
 

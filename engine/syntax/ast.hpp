@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "engine/score.hpp"
-#include "engine/syntax/span.hpp"
+#include "engine/text/span.hpp"
 #include "engine/value/value.hpp"
 
 namespace colla::engine {

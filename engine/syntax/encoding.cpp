@@ -6,7 +6,7 @@
 #include <string_view>
 
 #include "engine/load.hpp"
-#include "engine/syntax/utf8.hpp"
+#include "engine/text/utf8.hpp"
 
 namespace colla::engine {
 namespace {

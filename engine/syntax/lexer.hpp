@@ -6,8 +6,8 @@
 #include <string>
 #include <string_view>
 
-#include "engine/syntax/span.hpp"
-#include "engine/syntax/spelling.hpp"
+#include "engine/text/span.hpp"
+#include "engine/text/spelling.hpp"
 
 namespace colla::engine {
 

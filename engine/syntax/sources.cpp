@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "engine/limits.hpp"
-#include "engine/syntax/utf8.hpp"
+#include "engine/text/utf8.hpp"
 
 namespace colla::engine {
 namespace {

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "engine/diagnostic.hpp"
-#include "engine/syntax/span.hpp"
+#include "engine/text/span.hpp"
 
 namespace colla::engine {
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "engine/syntax/spelling.hpp"
+#include "engine/text/spelling.hpp"
 #include "engine/value/fault.hpp"
 #include "engine/value/value.hpp"
 

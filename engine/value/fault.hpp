@@ -9,7 +9,7 @@
 #include <optional>
 #include <string>
 
-#include "engine/syntax/span.hpp"
+#include "engine/text/span.hpp"
 
 namespace colla::engine {
 

@@ -4,7 +4,7 @@
 #include <array>
 #include <cmath>
 
-#include "engine/syntax/utf8.hpp"
+#include "engine/text/utf8.hpp"
 #include "engine/value/conversion.hpp"
 #include "engine/value/fault.hpp"
 

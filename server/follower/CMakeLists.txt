@@ -1,2 +1,2 @@
 colla_library(colla_follower)
-target_link_libraries(colla_follower PUBLIC colla_engine PRIVATE colla_listener colla_media)
+target_link_libraries(colla_follower PUBLIC colla_engine PRIVATE colla_listener)

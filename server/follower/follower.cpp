@@ -1,7 +1,7 @@
 #include "server/follower/follower.hpp"
 
 #include "listener/listener.hpp"
-#include "server/follower/commands.hpp"
+#include "server/follower/listener_commands.hpp"
 #include "server/follower/listener_score.hpp"
 
 namespace colla::follower {

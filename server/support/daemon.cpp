@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "server/support/log.hpp"
+#include "server/support/console_messages.hpp"
 
 namespace colla::server {
 namespace {

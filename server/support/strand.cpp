@@ -17,7 +17,7 @@
 #include <optional>
 #include <thread>
 
-#include "server/support/log.hpp"
+#include "server/support/console_messages.hpp"
 #include "server/support/metrics.hpp"
 
 namespace colla::server {

@@ -2,12 +2,12 @@
 #include <gtest/gtest.h>
 
 #include "engine/engine.hpp"
-#include "server/api/stored.hpp"
-#include "server/desk/displays.hpp"
-#include "server/desk/edit.hpp"
-#include "server/desk/passage.hpp"
-#include "server/desk/workbench.hpp"
-#include "server/drivers/devices.hpp"
+#include "server/codec/stored_settings.hpp"
+#include "server/io/drivers/devices.hpp"
+#include "server/requests/desk/displays.hpp"
+#include "server/requests/desk/passage_tracker.hpp"
+#include "server/requests/pieces/piece_editor.hpp"
+#include "server/requests/pieces/save_text.hpp"
 #include "tests/server/scratch.hpp"
 
 namespace colla::test {

@@ -4,7 +4,7 @@
 #include <map>
 #include <set>
 
-#include "server/api/frame.hpp"
+#include "server/codec/frame.hpp"
 #include "tests/e2e/harness.hpp"
 #include "tests/e2e/raw_client.hpp"
 

@@ -1,5 +1,5 @@
 // The analysis from the command line, from ctl and over the protocol.
-#include "server/api/json.hpp"
+#include "server/codec/json.hpp"
 #include "tests/e2e/harness.hpp"
 
 namespace colla::test {

@@ -7,8 +7,8 @@
 #include <csignal>
 #include <thread>
 
-#include "server/api/frame.hpp"
-#include "server/api/json.hpp"
+#include "server/codec/frame.hpp"
+#include "server/codec/json.hpp"
 
 namespace colla::test {
 namespace {

@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "colla/v1/api.pb.h"
-#include "server/net/web_client.hpp"
+#include "server/web/http/web_client.hpp"
 #include "tests/server/local_socket.hpp"
 #include "tests/server/scratch.hpp"
 

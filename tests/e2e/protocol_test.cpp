@@ -1,7 +1,7 @@
 // The protocol, the outputs and the faults, against a running server.
 #include <csignal>
 
-#include "server/api/json.hpp"
+#include "server/codec/json.hpp"
 #include "tests/e2e/harness.hpp"
 
 namespace colla::test {

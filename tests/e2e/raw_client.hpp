@@ -9,9 +9,9 @@
 #include <stdexcept>
 #include <string>
 
-#include "server/net/web_client.hpp"
-#include "server/osc/address.hpp"
 #include "server/support/descriptor.hpp"
+#include "server/support/socket_address.hpp"
+#include "server/web/http/web_client.hpp"
 
 namespace colla::test {
 

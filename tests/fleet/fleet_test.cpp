@@ -4,8 +4,8 @@
 #include <random>
 
 #include "colla/v1/api.pb.h"
-#include "server/fleet/hub/mirror.hpp"
-#include "server/fleet/wire.hpp"
+#include "server/fleet/hub/server_mirror.hpp"
+#include "server/fleet/nats/subjects.hpp"
 #include "tests/server/scratch.hpp"
 
 namespace colla::test {

@@ -5,11 +5,11 @@
 
 #include <cmath>
 
-#include "server/follower/commands.hpp"
+#include "server/cli/follow_file.hpp"
 #include "server/follower/demo_player.hpp"
-#include "server/follower/follow_file.hpp"
+#include "server/follower/listener_commands.hpp"
 #include "server/follower/listener_score.hpp"
-#include "server/media/media_error.hpp"
+#include "server/io/media/media_error.hpp"
 #include "tests/media/files.hpp"
 
 namespace colla::follower {

@@ -4,8 +4,8 @@
 #include <map>
 #include <utility>
 
-#include "server/follower/commands.hpp"
 #include "server/follower/follower.hpp"
+#include "server/follower/listener_commands.hpp"
 #include "tests/server/melody.hpp"
 
 namespace colla::follower {

@@ -2,7 +2,7 @@
 #include <cstdint>
 #include <string>
 
-#include "engine/import/import.hpp"
+#include "import/import.hpp"
 #include "tests/fuzz/mutate.hpp"
 #include "tests/fuzz/require.hpp"
 

@@ -14,9 +14,9 @@
 #include <vector>
 
 #include "colla/v1/api.pb.h"
-#include "server/api/session.hpp"
-#include "server/commands/server.hpp"
+#include "server/server.hpp"
 #include "server/support/failure.hpp"
+#include "server/web/sessions/session.hpp"
 #include "tests/fuzz/mutate.hpp"
 #include "tests/fuzz/no_world.hpp"
 #include "tests/fuzz/require.hpp"

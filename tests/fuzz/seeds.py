@@ -39,7 +39,7 @@ def score(_build):
     calls = found(r"\| `([^`\n]*)` →", "docs/composing/functions.md")
     seeds += [f"cue ({call})".replace("\\|", "|") for call in calls]
     seeds += texts("examples/*.asco")
-    words = literals("engine/syntax/*.cpp", "engine/runtime/*.cpp", "engine/value/easing.cpp")
+    words = literals("engine/syntax/*.cpp", "engine/interpreter/runtime/*.cpp", "engine/value/easing.cpp")
     words += found(r"[@$]\w+|antescofo::\w+", "docs/**/*.md")
     words += ["1e308", "1e-9", "9223372036854775807", "(0.0/0)", "(1.0/0)", "[]", "MAP{}", "<undef>"]
     return seeds, words
@@ -53,7 +53,7 @@ def imported(build):
     # One element a line, for the changes that move lines.
     seeds = [re.sub(rb"(?=<(note|direction|barline|attributes|backup|forward)\b)", b"\n", seed)
              if seed.startswith(b"<") else seed for seed in seeds]
-    names = literals("engine/import/**/*.cpp")
+    names = literals("import/**/*.cpp")
     return seeds, names + [f"<{name}/>" for name in names]
 
 
@@ -71,7 +71,7 @@ def request(_build):
     for kind, name in fields_of(protocol, "Request"):
         seeds.append(f"{load}\n{json.dumps({name: sample(protocol, kind, 3)})}")
     words = [f'"{name}":' for name in re.findall(r"(\w+) = \d+;", protocol)]
-    return seeds, words + literals("engine/runtime/*commands.cpp")
+    return seeds, words + literals("engine/interpreter/runtime/*commands.cpp")
 
 
 def fields_of(protocol, message):

@@ -10,7 +10,7 @@
 #include <string>
 #include <vector>
 
-#include "engine/import/import.hpp"
+#include "import/import.hpp"
 
 namespace colla::engine::samples {
 

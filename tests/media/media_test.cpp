@@ -4,8 +4,8 @@
 #include <functional>
 #include <random>
 
-#include "server/media/audio_file.hpp"
-#include "server/media/midi_file.hpp"
+#include "server/io/media/audio_file.hpp"
+#include "server/io/media/midi_file.hpp"
 #include "tests/media/files.hpp"
 
 namespace colla::media::testing {

@@ -1,5 +1,5 @@
 // A real engine and the patchbay, in virtual time.
-#include "server/outputs/patchbay.hpp"
+#include "server/io/outputs/patchbay.hpp"
 
 #include <gtest/gtest.h>
 
@@ -7,8 +7,8 @@
 #include <random>
 #include <set>
 
-#include "server/outputs/ports/ports.hpp"
-#include "server/outputs/voices/midi_voices.hpp"
+#include "server/io/outputs/ports/ports.hpp"
+#include "server/io/outputs/voices/midi_voices.hpp"
 #include "tests/server/scratch.hpp"
 
 namespace colla::server::outputs {

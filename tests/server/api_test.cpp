@@ -1,13 +1,13 @@
 #include <gtest/gtest.h>
 
 #include "colla/v1/api.pb.h"
-#include "server/api/convert.hpp"
-#include "server/api/hub.hpp"
-#include "server/api/json.hpp"
-#include "server/api/outbox.hpp"
-#include "server/api/routes.hpp"
-#include "server/api/session.hpp"
-#include "server/services/publisher.hpp"
+#include "server/codec/convert.hpp"
+#include "server/codec/json.hpp"
+#include "server/live/stream_writer.hpp"
+#include "server/web/sessions/outbox.hpp"
+#include "server/web/sessions/routes.hpp"
+#include "server/web/sessions/session.hpp"
+#include "server/web/sessions/topic_broadcaster.hpp"
 #include "tests/server/scratch.hpp"
 
 namespace colla::server::api {

@@ -2,12 +2,12 @@
 #include <gtest/gtest.h>
 #include <sys/stat.h>
 
-#include "server/commands/script.hpp"
-#include "server/files/score_files.hpp"
-#include "server/net/gate.hpp"
-#include "server/net/site.hpp"
+#include "server/cli/commands/script.hpp"
+#include "server/io/score_files.hpp"
 #include "server/support/descriptor.hpp"
 #include "server/support/endpoint.hpp"
+#include "server/web/http/origin_check.hpp"
+#include "server/web/http/static_files.hpp"
 #include "tests/server/scratch.hpp"
 
 namespace colla::server {

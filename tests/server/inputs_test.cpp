@@ -2,8 +2,8 @@
 
 #include <random>
 
-#include "server/drivers/devices.hpp"
-#include "server/inputs/audio_stream.hpp"
+#include "server/io/drivers/devices.hpp"
+#include "server/io/inputs/audio_stream.hpp"
 #include "tests/server/melody.hpp"
 #include "tests/server/scratch.hpp"
 

@@ -6,9 +6,9 @@
 #include <stdexcept>
 #include <string>
 
-#include "server/osc/address.hpp"
-#include "server/osc/codec.hpp"
+#include "server/io/osc/packets.hpp"
 #include "server/support/descriptor.hpp"
+#include "server/support/socket_address.hpp"
 
 namespace colla::test {
 

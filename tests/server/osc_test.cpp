@@ -3,8 +3,8 @@
 #include <future>
 #include <random>
 
-#include "server/osc/port.hpp"
-#include "server/osc/sender.hpp"
+#include "server/io/osc/port.hpp"
+#include "server/io/osc/sender.hpp"
 #include "tests/server/local_socket.hpp"
 #include "tests/server/scratch.hpp"
 

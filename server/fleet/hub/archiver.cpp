@@ -5,9 +5,9 @@
 #include <sstream>
 
 #include "colla/v1/fleet.pb.h"
-#include "server/files/data_folder.hpp"
-#include "server/files/disk.hpp"
-#include "server/fleet/wire.hpp"
+#include "server/fleet/nats/subjects.hpp"
+#include "server/support/data_folder.hpp"
+#include "server/support/disk.hpp"
 #include "server/support/metrics.hpp"
 
 namespace colla::server::fleet {

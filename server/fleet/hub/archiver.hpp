@@ -14,7 +14,7 @@
 #include <vector>
 
 #include "server/fleet/nats/link.hpp"
-#include "server/journal/store/store.hpp"
+#include "server/log/store/store.hpp"
 
 namespace colla::v1::fleet {
 class LogBatch;

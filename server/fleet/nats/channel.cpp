@@ -5,7 +5,7 @@
 #include <deque>
 #include <utility>
 
-#include "server/fleet/wire.hpp"
+#include "server/fleet/nats/subjects.hpp"
 
 namespace colla::server::fleet {
 namespace {

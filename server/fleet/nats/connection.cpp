@@ -10,9 +10,9 @@
 #include <thread>
 #include <utility>
 
-#include "server/files/disk.hpp"
-#include "server/net/site.hpp"
+#include "server/support/disk.hpp"
 #include "server/support/failure.hpp"
+#include "server/web/http/static_files.hpp"
 
 namespace colla::server::fleet {
 namespace {

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "server/support/console_messages.hpp"
 #include "server/support/failure.hpp"
-#include "server/support/log.hpp"
 #include "server/support/metrics.hpp"
 
 namespace colla::server::fleet {

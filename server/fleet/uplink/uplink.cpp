@@ -1,4 +1,4 @@
-#include "server/fleet/uplink.hpp"
+#include "server/fleet/uplink/uplink.hpp"
 
 #include <unistd.h>
 
@@ -6,13 +6,13 @@
 #include <optional>
 #include <utility>
 
-#include "server/fleet/uplink/beacon.hpp"
-#include "server/fleet/uplink/shipper.hpp"
-#include "server/fleet/wire.hpp"
-#include "server/journal/journal.hpp"
-#include "server/net/front.hpp"
-#include "server/services/services.hpp"
+#include "server/fleet/nats/subjects.hpp"
+#include "server/fleet/uplink/log_uploader.hpp"
+#include "server/fleet/uplink/state_publisher.hpp"
+#include "server/live/services.hpp"
+#include "server/log/performance_log.hpp"
 #include "server/support/failure.hpp"
+#include "server/web/http/api_server.hpp"
 
 namespace colla::server {
 namespace {

@@ -5,7 +5,7 @@
 #include <random>
 #include <string>
 
-#include "engine/import/import.hpp"
+#include "import/import.hpp"
 
 namespace colla::engine {
 namespace {

@@ -4,11 +4,11 @@
 #include <deque>
 
 #include "engine/engine.hpp"
-#include "server/api/routes.hpp"
-#include "server/api/session.hpp"
-#include "server/osc/channels.hpp"
-#include "server/services/publisher.hpp"
+#include "server/io/osc/score_sockets.hpp"
+#include "server/live/stream_writer.hpp"
 #include "server/support/metrics.hpp"
+#include "server/web/sessions/routes.hpp"
+#include "server/web/sessions/session.hpp"
 #include "tests/benchmarks/load/load.hpp"
 
 namespace colla::test::load {

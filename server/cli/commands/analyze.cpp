@@ -1,0 +1,20 @@
+// analyze: how fragile a score is.
+#include "server/cli/commands/commands.hpp"
+#include "server/codec/convert_analysis.hpp"
+#include "server/codec/json.hpp"
+#include "server/support/console.hpp"
+#include "server/support/disk.hpp"
+
+namespace colla::server {
+
+int runAnalyze(const AnalyzeOptions& options) {
+  const engine::Analyzed analyzed = engine::analyzeScore(options.score, readAnyFile, options.import);
+  printDiagnostics(analyzed.diagnostics);
+  if (!analyzed.analysis) return 1;
+  v1::Analysis analysis;
+  api::fill(analysis, *analyzed.analysis, options.all);
+  printOut(options.json ? api::toJson(analysis) + "\n" : analysis.text());
+  return 0;
+}
+
+}  // namespace colla::server

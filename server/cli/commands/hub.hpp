@@ -1,0 +1,21 @@
+#pragma once
+
+#include <string>
+
+#include "server/fleet/options.hpp"
+#include "server/live/options.hpp"
+#include "server/web/options.hpp"
+
+namespace colla::server {
+
+struct HubOptions {
+  BrokerOptions broker;
+  FrontOptions front;
+  std::string dataFolder = defaultDataFolder;
+  Retention retention;
+  std::string logLevel = "info";
+};
+
+int runHub(const HubOptions& options);
+
+}  // namespace colla::server

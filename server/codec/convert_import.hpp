@@ -1,0 +1,14 @@
+// The parts of MusicXML and MIDI files, and the choice among them.
+#pragma once
+
+#include "colla/v1/import.pb.h"
+#include "import/import.hpp"
+
+namespace colla::server::api {
+
+engine::ImportOptions toImportOptions(const v1::PartChoice& choice);
+void fill(v1::PartChoice& out, const engine::ImportOptions& options);
+// Throws Failure for the list of a damaged file.
+void fill(v1::Parts& out, const engine::PartList& list);
+
+}  // namespace colla::server::api

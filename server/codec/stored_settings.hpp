@@ -1,0 +1,15 @@
+// Settings that outlast the server: a message, as {"version": 1, "value": its JSON form}.
+#pragma once
+
+#include <filesystem>
+
+#include "server/codec/messages.hpp"
+
+namespace colla::server::api {
+
+// False when there is no such file. Throws Failure, naming the file, when it is damaged or newer.
+bool readStored(const std::filesystem::path& path, google::protobuf::Message& message);
+// Atomic. A file there that cannot be read is kept beside it, as NAME.unread. Throws Failure.
+void writeStored(const std::filesystem::path& path, const google::protobuf::Message& message);
+
+}  // namespace colla::server::api

@@ -1,0 +1,64 @@
+// Tells the hubs a server's present state, and answers their questions. On the network's strand.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "server/fleet/nats/channel.hpp"
+#include "server/fleet/uplink/log_uploader.hpp"
+#include "server/web/sessions/topic_broadcaster.hpp"
+
+namespace colla::server {
+struct Services;
+namespace net {
+class Front;
+}
+}  // namespace colla::server
+
+namespace colla::server::fleet {
+
+class Beacon : private api::Subscriber {
+ public:
+  Beacon(net::Front& front, Services& services, const std::vector<Broker>& brokers, const std::string& name,
+         std::shared_ptr<Shipper> shipper, const Link::Report& report);
+
+  void show(const Shipped& shipped) { shipped_ = shipped; }
+  // Says goodbye, and no more.
+  void leave();
+  // From another thread, after `leave`.
+  void stop(Seconds deadline) { channel_.stop(deadline); }
+
+ private:
+  const api::Interests& interests() const override { return interests_; }
+  void deliver(int topic, bool coalesces, api::Outgoing& update) override;
+  bool isClient() const override { return false; }
+
+  void sendSoon();
+  void sendWholeSoon();
+  void send();
+  void watchDisplayed();
+  void answer(const Message& message, Seconds arrived);
+  void sendScore(const std::string& subject);
+  void hearNamesake(const Message& message, Seconds arrived);
+
+  api::Hub& hub_;
+  Strand& network_;
+  Services& services_;
+  const std::string name_;
+  const std::string instance_;
+  const std::shared_ptr<Shipper> shipper_;
+  Shipped shipped_;
+  api::Interests interests_;
+  api::Interests changed_;
+  Timer timer_{network_};
+  Seconds sent_{};
+  Seconds wholeDue_{};
+  std::optional<Seconds> namesakeHeard_;
+  bool soon_ = false;
+  bool left_ = false;
+  Channel channel_;
+};
+
+}  // namespace colla::server::fleet

@@ -1,0 +1,96 @@
+#include "server/live/background_jobs.hpp"
+
+#include <future>
+#include <utility>
+
+#include "server/live/services.hpp"
+#include "server/support/failure.hpp"
+#include "server/support/limits.hpp"
+
+namespace colla::server {
+namespace {
+
+namespace record = engine::record;
+
+constexpr Seconds reapPeriod{0.05};
+// How long a score's read waits for its own writes: a stale file against a late cue.
+constexpr Seconds longestWriteWait{0.25};
+// Bytes that a queued write costs besides its text.
+constexpr std::size_t writeOverhead = 256;
+
+}  // namespace
+
+void Chores::stop() {
+  loader_.stop();
+  disk_.stop();
+}
+
+void Chores::load(SharedFiles files, record::LoadScore request) {
+  loader_.post([this, files = std::move(files), request = std::move(request)] {
+    engine::Loaded loaded = files->loadOther(request.path);
+    for (record::Error& error : loadErrors(request, loaded)) services_.engine.report(std::move(error));
+    if (!loaded.program) return;
+    for (const engine::Diagnostic& warning : loaded.diagnostics) {
+      services_.engine.report(record::Warning{toText(warning.place), warning.text});
+    }
+    if (!request.alias) return services_.engine.load(files, std::move(loaded.program));
+    services_.engine.preload(*request.alias, std::move(loaded.program));
+  });
+}
+
+void Chores::write(SharedFiles files, record::FileWrite request) {
+  if (pendingBytes_ > limits::writeBacklogBytes) {
+    if (overflowing_.exchange(true)) return;
+    return services_.engine.report(record::Error{
+        request.where, "the disk is too slow; text for \"" + request.path + "\" is being lost"});
+  }
+  const std::size_t cost = request.text.size() + writeOverhead;
+  pendingBytes_ += cost;
+  disk_.post([this, cost, files = std::move(files), request = std::move(request)] {
+    try {
+      files->write(request);
+      lastWriteProblem_.clear();
+    } catch (const Failure& failure) {
+      if (std::exchange(lastWriteProblem_, failure.what()) != failure.what() || request.truncate) {
+        services_.engine.report(record::Error{request.where, failure.what()});
+      }
+    }
+    if ((pendingBytes_ -= cost) == 0) overflowing_ = false;
+  });
+}
+
+void Chores::awaitWrites() {
+  if (pendingBytes_ == 0) return;
+  const auto written = std::make_shared<std::promise<void>>();
+  const std::future<void> done = written->get_future();
+  disk_.post([written] { written->set_value(); });
+  done.wait_for(longestWriteWait);
+}
+
+void Chores::run(SharedFiles files, record::System request) {
+  disk_.post([this, files = std::move(files), request = std::move(request)] {
+    reap();
+    try {
+      if (running_.size() == limits::runningCommands) {
+        throw Failure(Failure::Kind::limit, "cannot run \"" + request.command +
+                                                "\": " + std::to_string(running_.size()) +
+                                                " commands are still running");
+      }
+      running_.push_back({ShellCommand(request.command, files->workFolder()), request.where});
+      reap();
+    } catch (const Failure& failure) {
+      services_.engine.report(record::Error{request.where, failure.what()});
+    }
+  });
+}
+
+void Chores::reap() {
+  running_.remove_if([this](Running& job) {
+    if (!job.command.ended()) return false;
+    if (job.command.problem()) services_.engine.report(record::Error{job.where, *job.command.problem()});
+    return true;
+  });
+  if (!running_.empty()) reaper_.at(serverTime() + reapPeriod, [this] { reap(); });
+}
+
+}  // namespace colla::server

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include "server/io/osc/options.hpp"
+#include "server/io/outputs/options.hpp"
+#include "server/log/options.hpp"
+
+namespace colla::server {
+
+constexpr const char* defaultDataFolder = "colla-data";
+
+// Of the services that make the music.
+struct ServerOptions {
+  std::string dataFolder = defaultDataFolder;
+  OscOptions osc;
+  OutputOptions outputs;
+  LogOptions log;
+  bool allowSystem = false;
+  std::uint64_t seed = 1;
+};
+
+}  // namespace colla::server

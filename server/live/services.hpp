@@ -1,0 +1,31 @@
+// The services that make the music. Each has its own strand, and they post values to one another:
+//
+//   capture ─▶ follower ─▶ engine ─▶ OSC, chores, and the stream
+#pragma once
+
+#include "server/live/background_jobs.hpp"
+#include "server/live/capture_service.hpp"
+#include "server/live/engine_service.hpp"
+#include "server/live/follower_service.hpp"
+#include "server/live/options.hpp"
+
+namespace colla::server {
+
+struct Services {
+  Services(const ServerOptions& settings, StreamReader reader);
+  ~Services() { stop(); }
+
+  // Stops the run, so that its abort handlers are heard, finishes its file writes and ends the threads.
+  void stop();
+
+  const ServerOptions options;
+  Chores chores;
+  EngineService engine;
+  FollowerService follower;
+  CaptureService capture;
+
+ private:
+  bool stopped_ = false;
+};
+
+}  // namespace colla::server

@@ -1,0 +1,33 @@
+// What the operator's views share, apart from the music: the library, the concert lock, the passage that
+// repeats, the displays, and the state of the engine's switches and scenarios.
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "server/live/stream.hpp"
+
+namespace colla::server {
+
+struct Services;
+namespace net {
+class Front;
+}
+
+class Desk {
+ public:
+  // Before the front opens. The switches that are not given are as they were last set by a request.
+  Desk(net::Front& front, Services& services, std::optional<bool> locked, std::optional<bool> autoReload);
+  // After the services and the front have stopped.
+  ~Desk();
+
+  // Each batch, on the engine's strand and then on the network's.
+  void watch(const std::vector<Entry>& entries);
+  void read(const std::vector<Entry>& entries);
+
+ private:
+  class State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace colla::server

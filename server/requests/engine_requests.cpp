@@ -1,0 +1,120 @@
+// The requests that steer or question the running engine.
+#include <cmath>
+
+#include "server/codec/convert.hpp"
+#include "server/codec/convert_scenarios.hpp"
+#include "server/io/osc/score_sockets.hpp"
+#include "server/live/services.hpp"
+#include "server/requests/handler_helpers.hpp"
+#include "server/requests/requests.hpp"
+#include "server/support/failure.hpp"
+#include "server/web/access/permissions.hpp"
+
+namespace colla::server::api {
+namespace {
+
+using engine::Datum;
+using engine::Engine;
+using Kind = Failure::Kind;
+
+// `isCode` says that the input carries a client's own code.
+void tell(Services& services, const CallPtr& call, journal::Input input, bool isCode = false) {
+  onEngine(
+      services, call,
+      [&services, call, input = std::move(input), isCode, sender = call->session->peer()](Engine&, Seconds) {
+        if (isCode) services.engine.channels().beforeEvaluate();
+        const journal::Answer answer = services.engine.tell(input, sender);
+        addDiagnostics(*call, answer.diagnostics);
+        refuseErrors(answer.diagnostics);
+        check(answer.refusal);
+      });
+}
+
+void runCommand(Services& services, const CallPtr& call, std::string name, std::vector<Datum> args) {
+  tell(services, call, journal::input::Command{std::move(name), std::move(args)});
+}
+
+void transport(Services& services, const CallPtr& call) {
+  const v1::Transport& request = call->request.transport();
+  const std::string name = commandName(request.action());
+  if (name.empty()) throw Failure(Kind::badArgument, "transport needs an action");
+  const bool seeks = name.ends_with("from") || name.ends_with("to");
+  if (seeks != (request.target_case() != v1::Transport::TARGET_NOT_SET)) {
+    throw Failure(Kind::badArgument, name + (seeks ? " needs a label or a beat" : " takes no label or beat"));
+  }
+  if (request.has_label()) return runCommand(services, call, name + "label", {{request.label()}});
+  if (!request.has_beat()) return runCommand(services, call, name, {});
+  if (!std::isfinite(request.beat())) throw Failure(Kind::badArgument, "the beat must be a finite number");
+  runCommand(services, call, name + "beat", {{request.beat()}});
+}
+
+void command(Services& services, const CallPtr& call) {
+  std::string_view name = call->request.command().name();
+  constexpr std::string_view prefix = "antescofo::";
+  if (name.starts_with(prefix)) name.remove_prefix(prefix.size());
+  std::vector<Datum> args;
+  for (const v1::Value& arg : call->request.command().args()) args.push_back(toDatum(arg));
+  tell(services, call, journal::input::Command{std::string(name), std::move(args)},
+       access::runsCode(call->request.command()));
+}
+
+void setVariable(Services& services, const CallPtr& call) {
+  const v1::Variable& request = call->request.set_variable();
+  tell(services, call, journal::input::Set{request.name(), toDatum(request.value())});
+}
+
+void getVariable(Services& services, const CallPtr& call) {
+  const std::string name = withDollar(call->request.get_variable().name());
+  const auto value = std::make_shared<std::optional<Datum>>();
+  onEngine(
+      services, call, [name, value](Engine& engine, Seconds) { *value = engine.variable(name); },
+      [call, name, value] {
+        if (!*value) throw Failure(Kind::notFound, "no variable is named " + name);
+        call->response().mutable_variable()->set_name(name);
+        fill(*call->response().mutable_variable()->mutable_value(), **value);
+      });
+}
+
+void evaluate(Services& services, const CallPtr& call) {
+  tell(services, call, journal::input::Evaluate{call->request.evaluate().text()}, true);
+}
+
+void getScenarios(Services& services, const CallPtr& call) {
+  const auto scenarios = std::make_shared<std::vector<engine::ScenarioStatus>>();
+  onEngine(
+      services, call,
+      [call, scenarios](Engine& engine, Seconds now) {
+        *scenarios = engine.scenarios();
+        call->response().mutable_scenarios()->set_time(now.count());
+      },
+      [call, scenarios] {
+        for (const engine::ScenarioStatus& scenario : *scenarios) {
+          fill(*call->response().mutable_scenarios()->add_scenarios(), scenario,
+               call->request.get_scenarios().state_only());
+        }
+      });
+}
+
+void controlScenario(Services& services, const CallPtr& call) {
+  const v1::ControlScenario& request = call->request.control_scenario();
+  const Datum scenario{request.scenario()};
+  if (request.has_trigger())
+    return runCommand(services, call, "scenario_trigger", {scenario, {request.trigger()}});
+  if (request.has_speed()) return runCommand(services, call, "scenario_speed", {scenario, {request.speed()}});
+  if (request.has_go_to()) return runCommand(services, call, "scenario_goto", {scenario, {request.go_to()}});
+  throw Failure(Kind::badArgument, "controlScenario needs a trigger, a speed or a goTo");
+}
+
+}  // namespace
+
+void addPerformanceRequests(Routes& routes, Services& services) {
+  routes.add(v1::Request::kTransport, services, transport);
+  routes.add(v1::Request::kCommand, services, command);
+  routes.add(v1::Request::kSetVariable, services, setVariable);
+  routes.add(v1::Request::kGetVariable, services, getVariable);
+  routes.add(v1::Request::kEvaluate, services, evaluate);
+  routes.add(v1::Request::kGetScenarios, services, getScenarios);
+  routes.add(v1::Request::kControlScenario, services, controlScenario);
+}
+
+}  // namespace colla::server::api

@@ -1,0 +1,32 @@
+// What the handlers of requests share.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "engine/engine.hpp"
+#include "server/web/sessions/call.hpp"
+
+namespace colla::server {
+struct Services;
+}
+
+namespace colla::server::api {
+
+using EngineWork = std::function<void(engine::Engine& engine, Seconds now)>;
+
+// The three ways to carry a request out: here, on another strand, or with the engine. The
+// response follows any updates that the work caused. `last` runs on the network's strand.
+void here(const CallPtr& call, const Task& work);
+void on(Strand& strand, const CallPtr& call, Task work);
+void onEngine(Services& services, const CallPtr& call, EngineWork work, Task last = {});
+
+// Throws the refusal as a Failure.
+void check(const std::optional<engine::Refusal>& refusal);
+
+void addDiagnostics(Call& call, const std::vector<engine::Diagnostic>& diagnostics);
+// Throws the first error as a Failure.
+void refuseErrors(const std::vector<engine::Diagnostic>& diagnostics);
+
+}  // namespace colla::server::api

@@ -1,0 +1,71 @@
+// The requests that choose and feed the input.
+#include "server/codec/convert.hpp"
+#include "server/live/services.hpp"
+#include "server/requests/handler_helpers.hpp"
+#include "server/requests/requests.hpp"
+#include "server/support/failure.hpp"
+
+namespace colla::server::api {
+namespace {
+
+using engine::Engine;
+using Kind = Failure::Kind;
+
+void listDevices(Services& services, const CallPtr& call) {
+  on(services.capture.drivers(), call, [call] {
+    fill(*call->response().mutable_devices(), Devices{listAudioDevices(), listMidiPorts()});
+  });
+}
+
+void selectInput(Services& services, const CallPtr& call) {
+  const InputSpec spec = toInputSpec(call->request.select_input());
+  const auto selected = [call, &services](CaptureService::Ticket ticket, const std::exception_ptr& problem) {
+    if (problem) call->attempt([&] { std::rethrow_exception(problem); });
+    call->finish([call, ticket, &services] {
+      call->session->setStreamTicket(call->request.select_input().has_stream() ? ticket : 0,
+                                     [&services, ticket] { services.capture.abandon(ticket); });
+    });
+  };
+  // Only the engine's strand knows which folders the loaded score has.
+  services.engine.post([&services, spec, selected](Engine&, Seconds) {
+    const auto locate = [files = services.engine.files()](const std::string& name) {
+      try {
+        return files->locate(name).string();
+      } catch (const Failure& failure) {
+        throw Failure(failure.kind(), name + ": " + failure.what());
+      }
+    };
+    services.capture.select(spec, locate, selected);
+  });
+}
+
+void pitch(Services& services, const CallPtr& call) {
+  const v1::Pitch& request = call->request.pitch();
+  if (!(request.note() >= 0) || request.note() > 127 || request.velocity() > 127) {
+    throw Failure(Kind::badArgument, "a note and its velocity are from 0 to 127");
+  }
+  CaptureService& capture = services.capture;
+  on(capture.strand(), call, [&capture, &request] {
+    capture.takePitch(request.note(),
+                      request.has_velocity() ? std::optional<double>(request.velocity()) : std::nullopt);
+  });
+}
+
+void audio(Services& services, const CallPtr& call) {
+  CaptureService& capture = services.capture;
+  on(capture.strand(), call,
+     [&capture, &chunk = call->request.audio(), ticket = call->session->streamTicket()] {
+       capture.takeAudio(ticket, chunk.sequence(), {chunk.samples().begin(), chunk.samples().end()});
+     });
+}
+
+}  // namespace
+
+void addInputRequests(Routes& routes, Services& services) {
+  routes.add(v1::Request::kListDevices, services, listDevices);
+  routes.add(v1::Request::kSelectInput, services, selectInput);
+  routes.add(v1::Request::kPitch, services, pitch);
+  routes.add(v1::Request::kAudio, services, audio);
+}
+
+}  // namespace colla::server::api

@@ -1,0 +1,153 @@
+#include "server/requests/pieces/piece_requests.hpp"
+
+#include "server/codec/score_source.hpp"
+#include "server/live/services.hpp"
+#include "server/requests/handler_helpers.hpp"
+#include "server/support/failure.hpp"
+#include "server/web/http/api_server.hpp"
+
+namespace colla::server::desk {
+namespace {
+
+using api::Call;
+using api::CallPtr;
+using v1::Request;
+
+// Between looks at the loaded score's files. A reload takes two.
+constexpr Seconds lookPeriod{0.25};
+// The library is listed anew at every so many looks, for what is copied in by hand.
+constexpr int looksPerListing = 12;
+
+// "suite" for "scores/suite.asco.txt".
+std::string pieceNameOf(const std::string& file) {
+  const std::filesystem::path stem = std::filesystem::path(file).stem();
+  return (stem.extension() == ".asco" ? stem.stem() : stem).string();
+}
+
+}  // namespace
+
+void refuseIfLocked(const Switches& switches) {
+  if (switches.locked) throw Failure(Failure::Kind::locked, "the concert lock is on");
+}
+
+PieceRequests::PieceRequests(net::Front& front, Services& services, const Switches& switches,
+                             Standing standing)
+    : front_(front),
+      services_(services),
+      switches_(switches),
+      standing_(std::move(standing)),
+      bench_(services.options.dataFolder),
+      timer_(services.chores.loader()) {
+  Strand& loader = services.chores.loader();
+  const auto add = [&](int request, const std::function<void(Call&)>& work) {
+    front.routes().add(request, [&loader, work](const CallPtr& call) {
+      api::on(loader, call, [call, work] { work(*call); });
+    });
+  };
+  const auto addChange = [&](int request, const std::function<void(Call&)>& work) {
+    add(request, [this, work](Call& call) {
+      work(call);
+      publishLibrary();
+    });
+  };
+  add(Request::kListPieces,
+      [this](Call& call) { *call.response().mutable_library() = bench_.library().list(); });
+  add(Request::kGetPiece, [this](Call& call) {
+    *call.response().mutable_piece() = bench_.describe(call.request.get_piece().name());
+  });
+  add(Request::kCheckFile, [this](Call& call) { checkFile(call); });
+  addChange(Request::kAddPiece, [this](Call& call) { addPiece(call); });
+  addChange(Request::kSaveFile, [this](Call& call) {
+    call.response().mutable_saved()->set_revision(bench_.save(call.request.save_file()));
+  });
+  addChange(Request::kArrangePiece,
+            [this](Call& call) { bench_.library().arrange(call.request.arrange_piece()); });
+  addChange(Request::kDeletePiece,
+            [this](Call& call) { bench_.library().remove(call.request.delete_piece().name()); });
+  front.routes().add(Request::kLoadPiece, [this, &loader](const CallPtr& call) {
+    loader.post([this, call] { loadPiece(call); });
+  });
+  loader.await([this] {
+    publishLibrary();
+    look();
+  });
+}
+
+void PieceRequests::loaded(Workbench::Files files, std::shared_ptr<const engine::Score> score) {
+  services_.chores.loader().post([this, files = std::move(files), score = std::move(score)] {
+    bench_.loaded(files, score);
+    publishStanding();
+  });
+}
+
+void PieceRequests::addPiece(Call& call) {
+  const v1::AddPiece& request = call.request.add_piece();
+  const v1::ScoreSource& source = request.source();
+  if (source.content_case() == v1::ScoreSource::CONTENT_NOT_SET) {
+    throw Failure(Failure::Kind::badArgument, "a piece needs a score, with its text or its data");
+  }
+  Library::Piece piece{api::nameOf(source), source.parts(), {}};
+  for (const v1::SourceFile& file : source.inserts()) piece.files[file.name()] = api::bytesOf(file);
+  piece.files[piece.main] = api::bytesOf(source);
+  const std::string name = request.name().empty() ? pieceNameOf(piece.main) : request.name();
+  bench_.library().add(name, piece, request.replace());
+  api::addDiagnostics(call, bench_.open(name)->load().diagnostics);
+  *call.response().mutable_piece() = bench_.describe(name);
+}
+
+void PieceRequests::checkFile(Call& call) {
+  const v1::SaveFile& draft = call.request.check_file();
+  api::addDiagnostics(call,
+                      bench_.open(draft.piece())->withDraft(draft.file(), draft.text()).load().diagnostics);
+}
+
+void PieceRequests::loadPiece(const CallPtr& call) {
+  const bool compiled = call->attempt([&] {
+    const std::string& name = call->request.load_piece().name();
+    const Workbench::Files files = bench_.open(name);
+    engine::Loaded loaded = files->load();
+    api::addDiagnostics(*call, loaded.diagnostics);
+    api::refuseErrors(loaded.diagnostics);
+    refuseIfLocked(switches_);
+    bench_.willLoad(name, files);
+    // By way of this strand, so that the desk's news of the piece comes before the response.
+    services_.engine.load(files, std::move(loaded.program),
+                          [this, call] { services_.chores.loader().post([call] { call->finish(); }); });
+  });
+  if (!compiled) call->finish();
+}
+
+void PieceRequests::reload() {
+  try {
+    const Workbench::Files files = bench_.open("");
+    engine::Loaded loaded = files->load();
+    for (engine::record::Error& error : loadErrors({}, loaded)) services_.engine.report(std::move(error));
+    if (!loaded.program || switches_.locked) return;
+    bench_.willLoad("", files);
+    services_.engine.load(files, std::move(loaded.program));
+  } catch (const Failure& failure) {
+    services_.engine.report(engine::record::Error{"", std::string("cannot reload: ") + failure.what()});
+  }
+}
+
+void PieceRequests::look() {
+  timer_.at(serverTime() + lookPeriod, [this] { look(); });
+  const bool before = bench_.changedOnDisk();
+  bench_.look();
+  if (bench_.changedOnDisk() != before) publishStanding();
+  if (switches_.autoReload && !switches_.locked && bench_.takeNews()) reload();
+  if (++looks_ % looksPerListing == 0) publishLibrary();
+}
+
+void PieceRequests::publishLibrary() {
+  front_.network().post([this, library = bench_.library().list()] {
+    front_.hub().publishState(v1::TOPIC_LIBRARY, library, serverTime());
+  });
+}
+
+void PieceRequests::publishStanding() {
+  front_.network().post(
+      [this, piece = bench_.loadedPiece(), changed = bench_.changedOnDisk()] { standing_(piece, changed); });
+}
+
+}  // namespace colla::server::desk

@@ -1,0 +1,108 @@
+// The requests that compile a score which comes with them, or tell of its parts and notation.
+#include "server/codec/convert_analysis.hpp"
+#include "server/codec/convert_import.hpp"
+#include "server/codec/score_source.hpp"
+#include "server/live/services.hpp"
+#include "server/requests/handler_helpers.hpp"
+#include "server/requests/requests.hpp"
+#include "server/support/failure.hpp"
+
+namespace colla::server::api {
+namespace {
+
+using engine::Engine;
+using Kind = Failure::Kind;
+
+SharedFiles toFiles(const Services& services, const v1::ScoreSource& source) {
+  if (source.content_case() == v1::ScoreSource::CONTENT_NOT_SET) {
+    throw Failure(Kind::badArgument, "a score needs its text or its data");
+  }
+  const std::string name = nameOf(source);
+  ScoreFiles::Upload upload{{name, bytesOf(source)}};
+  for (const v1::SourceFile& file : source.inserts()) {
+    upload.emplace(file.name(), bytesOf(file));
+  }
+  return std::make_shared<ScoreFiles>(ScoreFiles::uploaded(
+      name, std::move(upload), services.options.dataFolder, toImportOptions(source.parts())));
+}
+
+void loadScore(Services& services, const CallPtr& call) {
+  services.chores.loader().post([call, &services] {
+    const bool compiled = call->attempt([&] {
+      const SharedFiles files = toFiles(services, call->request.load_score());
+      engine::Loaded loaded = files->load();
+      addDiagnostics(*call, loaded.diagnostics);
+      refuseErrors(loaded.diagnostics);
+      services.engine.load(files, std::move(loaded.program), [call] { call->finish(); });
+    });
+    if (!compiled) call->finish();
+  });
+}
+
+void checkScore(Services& services, const CallPtr& call) {
+  on(services.chores.loader(), call, [call, &services] {
+    addDiagnostics(*call, toFiles(services, call->request.check_score())->load().diagnostics);
+  });
+}
+
+// On the loader's strand.
+void analyze(Call& call, const ScoreFiles& files, const std::string& name) {
+  const engine::Analyzed analyzed = files.analyze(name);
+  addDiagnostics(call, analyzed.diagnostics);
+  refuseErrors(analyzed.diagnostics);
+  fill(*call.response().mutable_analysis(), *analyzed.analysis, call.request.analyze_score().all());
+}
+
+void analyzeScore(Services& services, const CallPtr& call) {
+  if (call->request.analyze_score().has_source()) {
+    return on(services.chores.loader(), call, [call, &services] {
+      const v1::ScoreSource& source = call->request.analyze_score().source();
+      analyze(*call, *toFiles(services, source), nameOf(source));
+    });
+  }
+  // Only the engine's strand knows which score is loaded.
+  services.engine.post([call, &services](Engine& engine, Seconds) {
+    on(services.chores.loader(), call, [call, files = services.engine.files(), score = engine.score()] {
+      if (score->name.empty()) throw Failure(Kind::wrongState, "no score is loaded");
+      analyze(*call, *files, score->name);
+    });
+  });
+}
+
+void listParts(Services& services, const CallPtr& call) {
+  on(services.chores.loader(), call, [call, &services] {
+    const SharedFiles files = toFiles(services, call->request.list_parts());
+    fill(*call->response().mutable_parts(),
+         engine::listParts(files->main(), files->source(files->main()).bytes.value_or("")));
+  });
+}
+
+// The revision is taken first: if a load slips in, the client learns of it and asks again.
+void getNotation(Services& services, const CallPtr& call) {
+  v1::Status status;
+  call->context().hub.fillStatus(status);
+  services.engine.post([call, &services, revision = status.score_revision()](Engine& engine, Seconds) {
+    on(services.chores.loader(), call,
+       [call, revision, files = services.engine.files(), score = engine.score()] {
+         engine::FileContent content =
+             score->notation.empty() ? engine::FileContent{"", {}} : files->notation(*score);
+         if (!content.bytes)
+           throw Failure(Kind::notFound, "cannot read " + score->notation + ": " + content.problem);
+         v1::Notation& notation = *call->response().mutable_notation();
+         notation.set_musicxml(std::move(*content.bytes));
+         notation.set_score_revision(revision);
+       });
+  });
+}
+
+}  // namespace
+
+void addScoreRequests(Routes& routes, Services& services) {
+  routes.add(v1::Request::kLoadScore, services, loadScore);
+  routes.add(v1::Request::kCheckScore, services, checkScore);
+  routes.add(v1::Request::kAnalyzeScore, services, analyzeScore);
+  routes.add(v1::Request::kListParts, services, listParts);
+  routes.add(v1::Request::kGetNotation, services, getNotation);
+}
+
+}  // namespace colla::server::api

@@ -1,0 +1,110 @@
+#include "server/server.hpp"
+
+#include <future>
+
+#include "server/requests/requests.hpp"
+#include "server/support/console_messages.hpp"
+
+namespace colla::server {
+namespace {
+
+namespace record = engine::record;
+
+void logEntry(const Entry& entry) {
+  if (const auto* input = std::get_if<InputSpec>(&entry.body)) return log::info("input: " + toText(*input));
+  const auto* made = std::get_if<engine::Record>(&entry.body);
+  if (made == nullptr) return;
+  const auto placed = [](const auto& problem) {
+    return problem.where.empty() ? problem.text : problem.where + ": " + problem.text;
+  };
+  if (const auto* error = std::get_if<record::Error>(&made->body)) return log::error(placed(*error));
+  if (const auto* warning = std::get_if<record::Warning>(&made->body)) return log::warning(placed(*warning));
+  if (const auto* info = std::get_if<record::Info>(&made->body)) return log::info(info->text);
+  if (const auto* score = std::get_if<record::ScoreChange>(&made->body))
+    return log::info("loaded " + score->name);
+  if (const auto* change = std::get_if<record::TransportChange>(&made->body))
+    log::info(toText(change->state));
+}
+
+}  // namespace
+
+Server::Server(const ServeOptions& options)
+    : front_(options.front, options.dataFolder,
+             [this](const std::string& name, bool watched) { services_.engine.watch(name, watched); }),
+      services_(options, [this](const Batch& batch) { pass(batch); }) {
+  try {
+    assemble(options);
+  } catch (...) {
+    // The strands must end before the parts that they call.
+    stop();
+    throw;
+  }
+}
+
+void Server::assemble(const ServeOptions& options) {
+  api::addSubscribeRequest(front_.routes(), services_);
+  api::addScoreRequests(front_.routes(), services_);
+  api::addPerformanceRequests(front_.routes(), services_);
+  api::addInputRequests(front_.routes(), services_);
+  outputs_.emplace(front_, services_);
+  history_.emplace(front_, services_);
+  uplink_.emplace(front_, services_, options.fleet);
+  readyDesk_ = &desk_.emplace(front_, services_, options.lock, options.autoReload);
+}
+
+void Server::stop() {
+  services_.stop();
+  if (uplink_) uplink_->stop();
+  if (history_) history_->stop();
+  if (outputs_) outputs_->stop();
+  front_.close();
+}
+
+void Server::select(const InputSpec& input) {
+  const auto selected = std::make_shared<std::promise<void>>();
+  std::future<void> done = selected->get_future();
+  services_.capture.select(
+      input, [](const std::string& name) { return name; },
+      [selected](CaptureService::Ticket, const std::exception_ptr& problem) {
+        problem ? selected->set_exception(problem) : selected->set_value();
+      });
+  done.get();
+}
+
+void Server::load(SharedFiles files, engine::ProgramPtr program) {
+  services_.engine.load(std::move(files), std::move(program));
+}
+
+void Server::command(std::string name, std::vector<engine::Datum> args) {
+  services_.engine.command(std::move(name), std::move(args), "command line");
+}
+
+void Server::begin(std::string how) {
+  settle();
+  outputs_->awaitOpening();
+  command(std::move(how));
+}
+
+bool Server::resume() {
+  settle();
+  return history_->resume();
+}
+
+void Server::settle() {
+  const auto settled = std::make_shared<std::promise<void>>();
+  const std::future<void> done = settled->get_future();
+  services_.engine.post({}, [settled] { settled->set_value(); });
+  done.wait();
+}
+
+void Server::pass(const Batch& batch) {
+  Desk* desk = readyDesk_;
+  if (desk != nullptr) desk->watch(*batch);
+  front_.network().post([this, batch, desk] {
+    for (const Entry& entry : *batch) logEntry(entry);
+    front_.hub().read(*batch);
+    if (desk != nullptr) desk->read(*batch);
+  });
+}
+
+}  // namespace colla::server

@@ -1,0 +1,53 @@
+// The parts of `colla serve`, put together. The thread that made it may call it.
+#pragma once
+
+#include <atomic>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "server/cli/commands/commands.hpp"
+#include "server/fleet/uplink/uplink.hpp"
+#include "server/live/services.hpp"
+#include "server/requests/desk/desk.hpp"
+#include "server/requests/output_requests.hpp"
+#include "server/requests/resume_offer.hpp"
+#include "server/web/http/api_server.hpp"
+
+namespace colla::server {
+
+class Server {
+ public:
+  // Throws Failure. Clients come in once the front is opened.
+  explicit Server(const ServeOptions& options);
+  ~Server() { stop(); }
+
+  net::Front& front() { return front_; }
+
+  // The user named this file, so it may be anywhere. Throws Failure.
+  void select(const InputSpec& input);
+  void load(SharedFiles files, engine::ProgramPtr program);
+  void command(std::string name, std::vector<engine::Datum> args = {});
+  // "start" or "play", once the outputs are open.
+  void begin(std::string how);
+  // Goes on from where a crash cut the last run off. False when none did.
+  bool resume();
+  // Returns once all that was asked of the engine is on its way to the hub, ahead of any client.
+  void settle();
+
+ private:
+  void assemble(const ServeOptions& options);
+  void stop();
+  // On the engine's strand.
+  void pass(const Batch& batch);
+
+  std::atomic<Desk*> readyDesk_ = nullptr;
+  net::Front front_;
+  Services services_;
+  std::optional<OutputApi> outputs_;
+  std::optional<HistoryApi> history_;
+  std::optional<Uplink> uplink_;
+  std::optional<Desk> desk_;
+};
+
+}  // namespace colla::server

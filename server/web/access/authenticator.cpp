@@ -1,0 +1,154 @@
+#include "server/web/access/authenticator.hpp"
+
+#include <fmt/format.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <utility>
+
+#include "server/requests/handler_helpers.hpp"
+#include "server/support/console.hpp"
+#include "server/support/console_messages.hpp"
+#include "server/support/failure.hpp"
+
+namespace colla::server::access {
+namespace {
+
+// Differs after each change to the file. Empty when there is none.
+std::string stampOf(const std::filesystem::path& file) {
+  struct stat status {};
+  if (::stat(file.c_str(), &status) != 0) return {};
+  return fmt::format("{} {} {}.{}", status.st_ino, status.st_size, status.st_ctim.tv_sec,
+                     status.st_ctim.tv_nsec);
+}
+
+}  // namespace
+
+bool needsTokens(const FrontOptions& options) {
+  return options.requireTokens || !isLoopback(options.address.host);
+}
+
+Keeper::Keeper(const FrontOptions& options, const std::string& dataFolder, Strand& network)
+    : file_(tokenFile(dataFolder, options.tokenFile)),
+      fileFlag_(options.tokenFile.empty() ? "--data-dir " + dataFolder : "--token-file " + options.tokenFile),
+      required_(needsTokens(options)),
+      network_(network) {
+  if (!required_) return;
+  const std::optional<Tokens> found = readTokens(file_);
+  try {
+    tokens_ = changeTokens(file_);
+  } catch (const Failure& failure) {
+    tokens_ = found.value_or(Tokens{});
+    tokens_.complete();
+    stored_ = found.has_value();
+    log::warning(std::string(failure.what()) +
+                 "; new tokens last only until the server stops; see --token-file");
+  }
+}
+
+void Keeper::open(api::Routes& routes, Hooks hooks) {
+  hooks_ = std::move(hooks);
+  routes.add(v1::Request::kGetAccess, [this](const api::CallPtr& call) {
+    refresh();
+    api::here(call, [&] { answer(*call); });
+  });
+  routes.add(v1::Request::kCreateToken, [this](const api::CallPtr& call) {
+    const v1::CreateToken& request = call->request.create_token();
+    if (request.role() == v1::ROLE_UNSPECIFIED || !v1::Role_IsValid(request.role()))
+      throw Failure(Failure::Kind::badArgument, "a token needs a role: viewer, operator or author");
+    change(call,
+           [&request](Tokens& tokens) { tokens.create(request.label(), static_cast<Role>(request.role())); });
+  });
+  routes.add(v1::Request::kRevokeToken, [this](const api::CallPtr& call) {
+    change(call, [&label = call->request.revoke_token().label()](Tokens& tokens) { tokens.revoke(label); });
+  });
+}
+
+void Keeper::explain(const std::string& url) const {
+  if (!required_) return;
+  if (stored_) {
+    log::info("clients need a token; for a link that has one, run: colla token link author --url " + url +
+              " " + fileFlag_);
+  } else if (isatty(STDERR_FILENO) != 0) {
+    // There is no other way in, and a terminal is no log.
+    printProblem("open " + url + "/#token=" + tokens_.named(toText(Role::author)).secret);
+  }
+}
+
+std::optional<Pass> Keeper::admit(const std::string& secret) {
+  if (!secret.empty()) {
+    refresh();
+    if (const Token* token = tokens_.withSecret(secret)) return Pass{token->role, token->label};
+  }
+  return required_ ? std::nullopt : std::optional(Pass{Role::author, {}});
+}
+
+bool Keeper::honours(const std::string& secret, const Pass& pass) const {
+  if (pass.label.empty()) return !required_;
+  const Token* token = tokens_.withSecret(secret);
+  return token != nullptr && token->role == pass.role;
+}
+
+void Keeper::refresh() {
+  if (!stored_) return;
+  const std::string stamp = stampOf(file_);
+  if (std::exchange(stamp_, stamp) == stamp) return;
+  try {
+    adopt(readTokens(file_).value_or(Tokens{}));
+  } catch (const Failure& failure) {
+    hooks_.warn(failure.what());
+    return;
+  }
+  if (!required_ || !stamp.empty()) return;
+  // Removing the file has revoked every token, and the owner needs new ones.
+  disk_.post([file = file_] { changeTokens(file); });
+}
+
+void Keeper::adopt(Tokens tokens) {
+  if (tokens == tokens_) return;
+  tokens_ = std::move(tokens);
+  // Later, so that a client that revokes its own token still gets its answer.
+  network_.post(hooks_.changed);
+}
+
+void Keeper::change(const api::CallPtr& call, TokenChange work) {
+  if (!stored_) {
+    return api::here(call, [&] {
+      Tokens tokens = tokens_;
+      work(tokens);
+      adopt(std::move(tokens));
+      answer(*call);
+    });
+  }
+  disk_.post([this, call, work = std::move(work)] {
+    call->attempt([&] { changeTokens(file_, work); });
+    call->finish([this, call] {
+      stamp_ = "stale";
+      refresh();
+      answer(*call);
+    });
+  });
+}
+
+void Keeper::answer(api::Call& call) const {
+  v1::Access& out = *call.response().mutable_access();
+  out.set_required(required_);
+  out.set_authority_path(hooks_.authorityPath);
+  for (const std::string& url : hooks_.urls()) out.add_urls(url);
+  const Pass& asker = call.session->pass();
+  if (asker.role == Role::author) {
+    for (const Token& token : tokens_.all) fill(*out.add_tokens(), token);
+  }
+  if (!required_) return;
+  for (const Role role : {Role::viewer, Role::operator_, Role::author}) {
+    if (role > asker.role) break;
+    // With the standing token of its own role, a client would outlast the revoking of its own.
+    const std::string_view label =
+        role == asker.role && role != Role::author ? std::string_view(asker.label) : toText(role);
+    for (const Token& token : tokens_.all) {
+      if (token.label == label && token.role == role) fill(*out.add_grants(), token);
+    }
+  }
+}
+
+}  // namespace colla::server::access

@@ -1,0 +1,61 @@
+// Decides who gets in, follows the file of tokens, and answers the requests about them. Once it is
+// open, it lives on the network's strand.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "server/support/strand.hpp"
+#include "server/web/access/tokens.hpp"
+#include "server/web/options.hpp"
+#include "server/web/sessions/routes.hpp"
+
+namespace colla::server::access {
+
+// It goes by where the server listens and not by where a client seems to be, since a proxy, a tunnel
+// or a container's port makes any client seem to be on this machine.
+bool needsTokens(const FrontOptions& options);
+
+class Keeper {
+ public:
+  struct Hooks {
+    std::function<std::vector<std::string>()> urls;  // for Access
+    std::string authorityPath;
+    Task changed;  // a token may have been revoked
+    std::function<void(const std::string& problem)> warn;
+  };
+
+  // Makes the tokens if they are needed and there are none. Throws Failure.
+  Keeper(const FrontOptions& options, const std::string& dataFolder, Strand& network);
+  // Before the first client.
+  void open(api::Routes& routes, Hooks hooks);
+  // Tells the owner how to get in, if that takes a token.
+  void explain(const std::string& url) const;
+
+  // Nothing when the client must be refused. `secret` may be empty.
+  std::optional<Pass> admit(const std::string& secret);
+  // Whether a client that was let in may stay.
+  bool honours(const std::string& secret, const Pass& pass) const;
+  // Takes in what other programs have done to the file.
+  void refresh();
+
+ private:
+  void adopt(Tokens tokens);
+  void change(const std::shared_ptr<api::Call>& call, TokenChange work);
+  void answer(api::Call& call) const;
+
+  const std::filesystem::path file_;
+  const std::string fileFlag_;  // what tells `colla token` where the file is
+  const bool required_;
+  bool stored_ = true;  // false when the file cannot be written, and the tokens last for this run only
+  Strand& network_;
+  Hooks hooks_;
+  Tokens tokens_;
+  std::string stamp_;  // of the file when it was last read
+  Strand disk_{"colla-tokens"};
+};
+
+}  // namespace colla::server::access

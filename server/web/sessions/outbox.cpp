@@ -1,0 +1,65 @@
+#include "server/web/sessions/outbox.hpp"
+
+#include <utility>
+
+namespace colla::server::api {
+namespace {
+
+// A place in the queue, so that tiny frames are bounded too.
+constexpr std::size_t itemBytes = 64;
+
+std::size_t cost(const Parcel& parcel) { return parcel.size() + itemBytes; }
+
+}  // namespace
+
+std::list<Outbox::Item>::iterator Outbox::add(Parcel parcel, Kind kind, int topic) {
+  std::size_t held = itemBytes + (parcel.own ? parcel.own->size() : 0);
+  if (parcel.shared && parcel.shared.use_count() == 1) held += parcel.shared->size();
+  held_ += held;
+  return items_.insert(items_.end(), {std::move(parcel), kind, topic, held});
+}
+
+void Outbox::addAnswer(Parcel parcel) {
+  answerBytes_ += cost(parcel);
+  add(std::move(parcel), Kind::answer);
+}
+
+void Outbox::addUpdate(Frame frame) {
+  // Only what already waits is judged, so one update larger than the limit still gets through.
+  if (updateBytes_ > limit_) {
+    items_.remove_if([this](const Item& item) {
+      if (item.kind != Kind::answer) held_ -= item.held;
+      return item.kind != Kind::answer;
+    });
+    latest_.clear();
+    updateBytes_ = 0;
+    overflowed_ = true;
+  }
+  if (overflowed_) return;
+  updateBytes_ += cost(add({nullptr, std::move(frame)}, Kind::update)->parcel);
+}
+
+void Outbox::addLatest(int topic, Frame frame) {
+  if (overflowed_) return;
+  // It goes to the back, to keep the stream's order.
+  if (const auto old = latest_.find(topic); old != latest_.end()) {
+    held_ -= old->second->held;
+    items_.erase(old->second);
+  }
+  latest_[topic] = add({nullptr, std::move(frame)}, Kind::latest, topic);
+}
+
+Parcel Outbox::take() {
+  if (items_.empty()) return {};
+  Item item = std::move(items_.front());
+  items_.pop_front();
+  held_ -= item.held;
+  switch (item.kind) {
+    case Kind::answer: answerBytes_ -= cost(item.parcel); break;
+    case Kind::update: updateBytes_ -= cost(item.parcel); break;
+    case Kind::latest: latest_.erase(item.topic); break;
+  }
+  return std::move(item.parcel);
+}
+
+}  // namespace colla::server::api

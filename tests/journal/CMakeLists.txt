@@ -1,1 +1,0 @@
-colla_tests(journal_tests colla_server colla_media)

@@ -1,5 +1,0 @@
-colla_tests(library_tests colla_engine)
-
-add_executable(function_reference ${PROJECT_SOURCE_DIR}/engine/library/main.cpp)
-colla_settings(function_reference)
-target_link_libraries(function_reference PRIVATE colla_engine)

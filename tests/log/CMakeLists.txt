@@ -1,0 +1,1 @@
+colla_tests(log_tests colla_server colla_media)
