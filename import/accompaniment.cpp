@@ -7,7 +7,7 @@
 #include "import/limits.hpp"
 #include "import/names.hpp"
 
-namespace colla::engine::importer {
+namespace colla::importer {
 namespace {
 
 using Figure = Note::Figure;
@@ -159,4 +159,4 @@ Accompaniment realise(const Timeline& timeline, const std::vector<std::size_t>& 
   return realiser.finish();
 }
 
-}  // namespace colla::engine::importer
+}  // namespace colla::importer

@@ -8,7 +8,7 @@
 
 #include "import/timeline.hpp"
 
-namespace colla::engine::importer {
+namespace colla::importer {
 
 // One sound of one part. A change of instrument is a change of receiver, which holds wherever a run starts.
 struct Receiver {
@@ -41,4 +41,4 @@ void writeInstruments(std::string& out, const std::vector<Receiver>& receivers);
 void writeCues(std::string& out, const std::vector<Receiver>& receivers, std::span<const Cue> cues,
                Fraction start);
 
-}  // namespace colla::engine::importer
+}  // namespace colla::importer

@@ -7,7 +7,7 @@
 
 #include "import/limits.hpp"
 
-namespace colla::engine::importer {
+namespace colla::importer {
 namespace {
 
 using Figure = Note::Figure;
@@ -224,4 +224,4 @@ std::vector<Slice> sliceEvents(const Timeline& timeline, const std::vector<std::
   return Slicer(timeline, parts, performed).run();
 }
 
-}  // namespace colla::engine::importer
+}  // namespace colla::importer

@@ -6,7 +6,7 @@
 
 #include "import/timeline.hpp"
 
-namespace colla::engine::importer {
+namespace colla::importer {
 
 struct Tone {
   int cents = 0;
@@ -32,4 +32,4 @@ struct Slice {
 std::vector<Slice> sliceEvents(const Timeline& timeline, const std::vector<std::size_t>& parts,
                                bool performed);
 
-}  // namespace colla::engine::importer
+}  // namespace colla::importer

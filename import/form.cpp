@@ -6,7 +6,7 @@
 #include "import/limits.hpp"
 #include "import/timeline.hpp"
 
-namespace colla::engine::importer {
+namespace colla::importer {
 namespace {
 
 constexpr std::size_t none = -1;
@@ -193,4 +193,4 @@ std::vector<std::size_t> playingOrder(const std::vector<Measure>& measures, Warn
   return order;
 }
 
-}  // namespace colla::engine::importer
+}  // namespace colla::importer

@@ -8,7 +8,7 @@
 #include <stdexcept>
 #include <string>
 
-namespace colla::engine::importer {
+namespace colla::importer {
 
 // The file cannot be imported. The text is for the user.
 class ImportError : public std::runtime_error {
@@ -75,4 +75,4 @@ class Fraction {
   std::int64_t bottom_ = 1;
 };
 
-}  // namespace colla::engine::importer
+}  // namespace colla::importer

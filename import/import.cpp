@@ -12,8 +12,7 @@
 #include "import/musicxml/reader.hpp"
 #include "import/writer.hpp"
 
-namespace colla::engine {
-namespace importer {
+namespace colla::importer {
 namespace {
 
 using Indices = std::vector<std::size_t>;
@@ -133,7 +132,7 @@ std::string heading(const std::string& path, const Sheet& sheet, const Roles& ro
   if (sheet.tempos.empty()) text += "// The file gives no tempo, so the BPM below is a guess.\n";
   for (const Diagnostic& warning : warnings) text += fmt::format("// Warning: {}\n", warning.text);
   text += "// Displays read the comments that begin with \"bar\"";
-  return text + (sheet.performed ? ".\n" : " and \"notation\".\n" + notationComment(fileName));
+  return text + (sheet.performed ? ".\n" : " and \"notation\".\n" + engine::notationComment(fileName));
 }
 
 Imported convert(const std::string& path, std::string_view bytes, const ImportOptions& options) {
@@ -153,19 +152,18 @@ Imported convert(const std::string& path, std::string_view bytes, const ImportOp
 }
 
 }  // namespace
-}  // namespace importer
 
 ScoreFormat formatOf(std::string_view bytes) {
   if (midi::looksLikeMidi(bytes)) return ScoreFormat::midi;
-  return importer::looksLikeMusicXml(bytes) ? ScoreFormat::musicXml : ScoreFormat::text;
+  return looksLikeMusicXml(bytes) ? ScoreFormat::musicXml : ScoreFormat::text;
 }
 
 Imported importScore(const std::string& path, std::string bytes, const ImportOptions& options) {
   if (formatOf(bytes) == ScoreFormat::text) return {std::move(bytes), {}};
   try {
-    return importer::convert(path, bytes, options);
+    return convert(path, bytes, options);
   } catch (const std::runtime_error& error) {
-    return {std::nullopt, {importer::refusal(path, error)}};
+    return {std::nullopt, {refusal(path, error)}};
   }
 }
 
@@ -173,11 +171,11 @@ PartList listParts(const std::string& path, std::string_view bytes) {
   PartList list;
   if (formatOf(bytes) == ScoreFormat::text) return list;
   try {
-    const importer::Sheet sheet = importer::readSheet(bytes, 0);
+    const Sheet sheet = readSheet(bytes, 0);
     list.title = sheet.title;
-    for (const importer::Part& part : sheet.parts) list.parts.push_back({part.name, part.notes.size()});
+    for (const Part& part : sheet.parts) list.parts.push_back({part.name, part.notes.size()});
   } catch (const std::runtime_error& error) {
-    list.diagnostics.push_back(importer::refusal(path, error));
+    list.diagnostics.push_back(refusal(path, error));
   }
   return list;
 }
@@ -185,10 +183,10 @@ PartList listParts(const std::string& path, std::string_view bytes) {
 FileContent plainMusicXml(std::string_view bytes) {
   if (formatOf(bytes) != ScoreFormat::musicXml) return {std::nullopt, "it is not MusicXML"};
   try {
-    return {importer::Document(bytes).text(), {}};
-  } catch (const importer::ImportError& error) {
+    return {Document(bytes).text(), {}};
+  } catch (const ImportError& error) {
     return {std::nullopt, error.what()};
   }
 }
 
-}  // namespace colla::engine
+}  // namespace colla::importer

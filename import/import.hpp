@@ -10,7 +10,10 @@
 #include "engine/load.hpp"
 #include "import/options.hpp"
 
-namespace colla::engine {
+namespace colla::importer {
+
+using engine::Diagnostic;
+using engine::FileContent;
 
 enum class ScoreFormat { text, musicXml, midi };
 
@@ -47,4 +50,4 @@ Loaded loadScore(const std::string& path, const FileReader& read, const ImportOp
 // The main file as it was compiled: for MusicXML and MIDI, the imported text.
 const std::string& mainText(const Program& program);
 
-}  // namespace colla::engine
+}  // namespace colla::importer

@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 
-namespace colla::engine::importer::limits {
+namespace colla::importer::limits {
 
 constexpr std::size_t archiveEntries = 1000;
 constexpr std::size_t xmlBytes = 128 << 20;   // unpacked
@@ -25,4 +25,4 @@ constexpr int highestCents = 12'700;
 constexpr double slowestTempo = 1;
 constexpr double fastestTempo = 10'000;
 
-}  // namespace colla::engine::importer::limits
+}  // namespace colla::importer::limits

@@ -10,14 +10,15 @@
 #include "import/limits.hpp"
 #include "import/sheet.hpp"
 
-namespace colla::engine::importer {
+namespace colla::importer {
 namespace {
 
 constexpr std::size_t longestWord = 32;  // bytes; a receiver stands on every line of its part
 
 // Takes the first character of valid UTF-8.
 std::string_view takeCharacter(std::string_view& text) {
-  const std::string_view character = text.substr(0, std::max<std::size_t>(1, utf8::sequenceLength(text)));
+  const std::string_view character =
+      text.substr(0, std::max<std::size_t>(1, engine::utf8::sequenceLength(text)));
   text.remove_prefix(character.size());
   return character;
 }
@@ -41,7 +42,7 @@ std::string lowercased(std::string text) {
 std::string tidyText(std::string_view text) {
   std::string bytes(text.substr(0, 4 * limits::nameBytes));
   std::replace(bytes.begin(), bytes.end(), '\0', ' ');
-  const std::string decoded = decodeText(std::move(bytes));
+  const std::string decoded = engine::decodeText(std::move(bytes));
   std::string tidy;
   for (std::string_view rest = decoded; !rest.empty() && tidy.size() < limits::nameBytes;) {
     const std::string_view c = takeCharacter(rest);
@@ -111,4 +112,4 @@ std::string Names::unique(const std::string& name) {
   return uses_.emplace(fmt::format("{}_{}", name, uses), 1).first->first;
 }
 
-}  // namespace colla::engine::importer
+}  // namespace colla::importer

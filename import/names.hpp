@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-namespace colla::engine::importer {
+namespace colla::importer {
 
 // "F#4", "Bb3", "A4+50".
 std::string pitchName(int cents, bool flat);
@@ -23,4 +23,4 @@ class Names {
   std::map<std::string, int> uses_;
 };
 
-}  // namespace colla::engine::importer
+}  // namespace colla::importer

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-namespace colla::engine {
+namespace colla::importer {
 
 // How a MusicXML or MIDI file becomes a score. A part is named by its name or its number.
 struct ImportOptions {
@@ -13,4 +13,4 @@ struct ImportOptions {
   unsigned quantize = 0;               // steps a beat that a MIDI file's notes are moved to; 0 leaves them
 };
 
-}  // namespace colla::engine
+}  // namespace colla::importer

@@ -12,7 +12,7 @@
 
 #include "import/fraction.hpp"
 
-namespace colla::engine::importer {
+namespace colla::importer {
 
 constexpr int drumKit = 0;  // in place of a General MIDI program, which counts from 1
 constexpr int pizzicatoStrings = 46;
@@ -135,4 +135,4 @@ struct Sheet {
 std::string tidyText(std::string_view text);
 std::string lowercased(std::string text);
 
-}  // namespace colla::engine::importer
+}  // namespace colla::importer

@@ -6,7 +6,7 @@
 
 #include "import/limits.hpp"
 
-namespace colla::engine::importer {
+namespace colla::importer {
 namespace {
 
 constexpr std::int64_t longestTieGap = 2;  // beats; a broken chord's notes are tied across those after them
@@ -146,4 +146,4 @@ Timeline layOut(Sheet& sheet, const std::vector<bool>& wanted, bool jumps) {
   return timeline;
 }
 
-}  // namespace colla::engine::importer
+}  // namespace colla::importer

@@ -6,7 +6,7 @@
 
 #include "import/sheet.hpp"
 
-namespace colla::engine::importer {
+namespace colla::importer {
 
 struct Timeline {
   struct Bar {
@@ -30,4 +30,4 @@ std::vector<std::size_t> playingOrder(const std::vector<Measure>& measures, Warn
 // With `jumps`, each measure comes once. Throws ImportError.
 Timeline layOut(Sheet& sheet, const std::vector<bool>& wanted, bool jumps);
 
-}  // namespace colla::engine::importer
+}  // namespace colla::importer

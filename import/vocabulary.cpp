@@ -7,7 +7,7 @@
 #include "import/accompaniment.hpp"
 #include "import/names.hpp"
 
-namespace colla::engine::importer {
+namespace colla::importer {
 namespace {
 
 // How the accompaniment keeps with the soloist.
@@ -72,4 +72,4 @@ void writeCues(std::string& out, const std::vector<Receiver>& receivers, std::sp
   out += "\n  }\n";
 }
 
-}  // namespace colla::engine::importer
+}  // namespace colla::importer

@@ -8,7 +8,7 @@
 #include "engine/syntax/bar_comments.hpp"
 #include "import/names.hpp"
 
-namespace colla::engine::importer {
+namespace colla::importer {
 namespace {
 
 std::string pitches(const std::vector<Tone>& tones, bool bracketed) {
@@ -76,8 +76,8 @@ class Writer {
     if (opensBar) {
       const Meter meter = sheet_.measures[bar.measure].meter;
       out_ += '\n';
-      out_ += barComment(barName(bar), meter.count, meter.unit,
-                         sheet_.performed ? std::nullopt : std::optional(bar.measure));
+      out_ += engine::barComment(barName(bar), meter.count, meter.unit,
+                                 sheet_.performed ? std::nullopt : std::optional(bar.measure));
     }
     // A later tempo is in proportion to what the player made of the first.
     if (std::string bpm = fmt::format("{:.5g}", slice.bpm); bpm != bpm_) {
@@ -139,4 +139,4 @@ std::string writeScore(std::string heading, const Sheet& sheet, const Timeline& 
   return Writer(std::move(heading), sheet, timeline, accompaniment).write(slices);
 }
 
-}  // namespace colla::engine::importer
+}  // namespace colla::importer

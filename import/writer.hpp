@@ -7,10 +7,10 @@
 #include "import/accompaniment.hpp"
 #include "import/events.hpp"
 
-namespace colla::engine::importer {
+namespace colla::importer {
 
 // `heading` is comment lines. Throws ImportError.
 std::string writeScore(std::string heading, const Sheet& sheet, const Timeline& timeline,
                        const std::vector<Slice>& slices, const Accompaniment& accompaniment);
 
-}  // namespace colla::engine::importer
+}  // namespace colla::importer

@@ -11,26 +11,28 @@ namespace {
 namespace record = engine::record;
 
 void logEntry(const Entry& entry) {
-  if (const auto* input = std::get_if<InputSpec>(&entry.body)) return log::info("input: " + toText(*input));
+  if (const auto* input = std::get_if<InputSpec>(&entry.body))
+    return console::info("input: " + toText(*input));
   const auto* made = std::get_if<engine::Record>(&entry.body);
   if (made == nullptr) return;
   const auto placed = [](const auto& problem) {
     return problem.where.empty() ? problem.text : problem.where + ": " + problem.text;
   };
-  if (const auto* error = std::get_if<record::Error>(&made->body)) return log::error(placed(*error));
-  if (const auto* warning = std::get_if<record::Warning>(&made->body)) return log::warning(placed(*warning));
-  if (const auto* info = std::get_if<record::Info>(&made->body)) return log::info(info->text);
+  if (const auto* error = std::get_if<record::Error>(&made->body)) return console::error(placed(*error));
+  if (const auto* warning = std::get_if<record::Warning>(&made->body))
+    return console::warning(placed(*warning));
+  if (const auto* info = std::get_if<record::Info>(&made->body)) return console::info(info->text);
   if (const auto* score = std::get_if<record::ScoreChange>(&made->body))
-    return log::info("loaded " + score->name);
+    return console::info("loaded " + score->name);
   if (const auto* change = std::get_if<record::TransportChange>(&made->body))
-    log::info(toText(change->state));
+    console::info(toText(change->state));
 }
 
 }  // namespace
 
 Server::Server(const ServeOptions& options)
-    : front_(options.front, options.dataFolder,
-             [this](const std::string& name, bool watched) { services_.engine.watch(name, watched); }),
+    : api_(options.api, options.dataFolder,
+           [this](const std::string& name, bool watched) { services_.engine.watch(name, watched); }),
       services_(options, [this](const Batch& batch) { pass(batch); }) {
   try {
     assemble(options);
@@ -42,22 +44,22 @@ Server::Server(const ServeOptions& options)
 }
 
 void Server::assemble(const ServeOptions& options) {
-  api::addSubscribeRequest(front_.routes(), services_);
-  api::addScoreRequests(front_.routes(), services_);
-  api::addPerformanceRequests(front_.routes(), services_);
-  api::addInputRequests(front_.routes(), services_);
-  outputs_.emplace(front_, services_);
-  history_.emplace(front_, services_);
-  uplink_.emplace(front_, services_, options.fleet);
-  readyDesk_ = &desk_.emplace(front_, services_, options.lock, options.autoReload);
+  requests::addSubscribeRequest(api_.routes(), services_);
+  requests::addScoreRequests(api_.routes(), services_);
+  requests::addEngineRequests(api_.routes(), services_);
+  requests::addInputRequests(api_.routes(), services_);
+  outputs_.emplace(api_, services_);
+  logRequests_.emplace(api_, services_);
+  uplink_.emplace(api_, services_, options.fleet);
+  readyDesk_ = &desk_.emplace(api_, services_, options.lock, options.autoReload);
 }
 
 void Server::stop() {
   services_.stop();
   if (uplink_) uplink_->stop();
-  if (history_) history_->stop();
+  if (logRequests_) logRequests_->stop();
   if (outputs_) outputs_->stop();
-  front_.close();
+  api_.close();
 }
 
 void Server::select(const InputSpec& input) {
@@ -87,7 +89,7 @@ void Server::begin(std::string how) {
 
 bool Server::resume() {
   settle();
-  return history_->resume();
+  return logRequests_->resume();
 }
 
 void Server::settle() {
@@ -100,9 +102,9 @@ void Server::settle() {
 void Server::pass(const Batch& batch) {
   Desk* desk = readyDesk_;
   if (desk != nullptr) desk->watch(*batch);
-  front_.network().post([this, batch, desk] {
+  api_.network().post([this, batch, desk] {
     for (const Entry& entry : *batch) logEntry(entry);
-    front_.hub().read(*batch);
+    api_.broadcaster().read(*batch);
     if (desk != nullptr) desk->read(*batch);
   });
 }

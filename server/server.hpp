@@ -18,11 +18,11 @@ namespace colla::server {
 
 class Server {
  public:
-  // Throws Failure. Clients come in once the front is opened.
+  // Throws Failure. Clients come in once the API server is opened.
   explicit Server(const ServeOptions& options);
   ~Server() { stop(); }
 
-  net::Front& front() { return front_; }
+  web::ApiServer& api() { return api_; }
 
   // The user named this file, so it may be anywhere. Throws Failure.
   void select(const InputSpec& input);
@@ -32,7 +32,7 @@ class Server {
   void begin(std::string how);
   // Goes on from where a crash cut the last run off. False when none did.
   bool resume();
-  // Returns once all that was asked of the engine is on its way to the hub, ahead of any client.
+  // Returns once all that was asked of the engine is on its way to the broadcaster, ahead of any client.
   void settle();
 
  private:
@@ -42,10 +42,10 @@ class Server {
   void pass(const Batch& batch);
 
   std::atomic<Desk*> readyDesk_ = nullptr;
-  net::Front front_;
+  web::ApiServer api_;
   Services services_;
-  std::optional<OutputApi> outputs_;
-  std::optional<HistoryApi> history_;
+  std::optional<OutputRequests> outputs_;
+  std::optional<ResumeOffer> logRequests_;
   std::optional<Uplink> uplink_;
   std::optional<Desk> desk_;
 };

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace colla::engine::library {
+namespace colla::engine::functions {
 
 const Nim& finiteNim(const Call& call, std::size_t i) {
   const auto isFinite = [](const Nim::Segment& s) {
@@ -86,4 +86,4 @@ void setBreakpoint(Nim::Component& component, double x, double y) {
   if (next != segments.end()) next->y0 = y;
 }
 
-}  // namespace colla::engine::library
+}  // namespace colla::engine::functions

@@ -8,7 +8,7 @@
 #include "engine/functions/call.hpp"
 #include "engine/value/nim.hpp"
 
-namespace colla::engine::library {
+namespace colla::engine::functions {
 
 struct Point {
   double x = 0;
@@ -35,4 +35,4 @@ Nim joined(const Nim& first, const Nim& second);
 // Moves the breakpoint at `x` to `y`, or adds one there.
 void setBreakpoint(Nim::Component& component, double x, double y);
 
-}  // namespace colla::engine::library
+}  // namespace colla::engine::functions

@@ -5,7 +5,7 @@
 
 #include "engine/value/conversion.hpp"
 
-namespace colla::engine::library {
+namespace colla::engine::functions {
 namespace {
 
 // More allows deeper recursion through @map and its like; each level takes under 1 kB of stack.
@@ -84,4 +84,4 @@ void allotObjects(std::size_t count) {
   spend(stepsPerObject * static_cast<std::int64_t>(count));
 }
 
-}  // namespace colla::engine::library
+}  // namespace colla::engine::functions

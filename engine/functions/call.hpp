@@ -12,7 +12,7 @@
 #include "engine/value/fault.hpp"
 #include "engine/value/value.hpp"
 
-namespace colla::engine::library {
+namespace colla::engine::functions {
 
 class Call {
  public:
@@ -97,4 +97,4 @@ void allotObjects(std::size_t count);
 // To be called before reading or writing `bytes` of text.
 inline void spendOnText(std::size_t bytes) { spend(static_cast<std::int64_t>(bytes / 8)); }
 
-}  // namespace colla::engine::library
+}  // namespace colla::engine::functions

@@ -7,7 +7,7 @@
 #include "engine/text/utf8.hpp"
 #include "engine/value/conversion.hpp"
 
-namespace colla::engine::library {
+namespace colla::engine::functions {
 
 std::string_view characterAt(std::string_view text, std::size_t at) {
   std::size_t end = at + 1;
@@ -101,4 +101,4 @@ Value normalized(const Tab& items, double low, double high) {
   return Value::tab(std::move(result));
 }
 
-}  // namespace colla::engine::library
+}  // namespace colla::engine::functions

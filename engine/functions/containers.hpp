@@ -8,7 +8,7 @@
 
 #include "engine/functions/call.hpp"
 
-namespace colla::engine::library {
+namespace colla::engine::functions {
 
 // The bytes of the character that starts at `at`, cut as the engine's indexing cuts them.
 std::string_view characterAt(std::string_view text, std::size_t at);
@@ -37,4 +37,4 @@ bool takesOneArgument(const Value& function);
 // The numbers in `items`, stretched to span `low` to `high`. Undef if one is not a number.
 Value normalized(const Tab& items, double low, double high);
 
-}  // namespace colla::engine::library
+}  // namespace colla::engine::functions

@@ -6,7 +6,7 @@
 
 #include "engine/functions/call.hpp"
 
-namespace colla::engine::library {
+namespace colla::engine::functions {
 
 struct Arity {
   int least = 0;  // a call with fewer arguments is a partial application
@@ -78,4 +78,4 @@ Category historyFunctions();
 Category fileFunctions();
 Category systemFunctions();
 
-}  // namespace colla::engine::library
+}  // namespace colla::engine::functions

@@ -9,7 +9,7 @@
 
 #include "engine/functions/call.hpp"
 
-namespace colla::engine::library {
+namespace colla::engine::functions {
 
 // One value for each of the first N arguments: the argument itself, or an element from inside it.
 template <std::size_t N>
@@ -86,4 +86,4 @@ Value listableReal(const Call& call) {
                       [](const Operands<1>& x) { return Value::real(function(x.number(0))); });
 }
 
-}  // namespace colla::engine::library
+}  // namespace colla::engine::functions

@@ -4,7 +4,7 @@
 
 #include "engine/value/fault.hpp"
 
-namespace colla::engine::library {
+namespace colla::engine::functions {
 namespace {
 
 constexpr std::string_view blanks = " \t\r\n";
@@ -90,4 +90,4 @@ std::vector<SavedVariable> savedVariables(std::string_view body) {
   return variables;
 }
 
-}  // namespace colla::engine::library
+}  // namespace colla::engine::functions

@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-namespace colla::engine::library {
+namespace colla::engine::functions {
 
 constexpr std::string_view savedHeader = "// Colla saved values, version 1\n";
 
@@ -23,4 +23,4 @@ struct SavedVariable {
 // Cuts a body made of `$name := expression`, each with or without `let`. Fails on anything else.
 std::vector<SavedVariable> savedVariables(std::string_view body);
 
-}  // namespace colla::engine::library
+}  // namespace colla::engine::functions

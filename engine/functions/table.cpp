@@ -10,7 +10,7 @@
 namespace colla::engine {
 namespace {
 
-using namespace library;
+using namespace functions;
 
 // Never changes once built, so every thread may read it.
 struct Index {

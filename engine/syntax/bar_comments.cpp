@@ -7,10 +7,10 @@
 #include <map>
 
 #include "engine/syntax/sources.hpp"
+#include "engine/text/spelling.hpp"
 #include "engine/text/utf8.hpp"
-#include "import/sheet.hpp"
 
-namespace colla::engine::importer {
+namespace colla::engine {
 namespace {
 
 constexpr std::string_view barMark = "// bar ", notationMark = "// notation: ";
@@ -63,7 +63,7 @@ std::optional<Bar> readComment(std::string_view line) {
 std::string nameInLabel(const std::string& label) {
   const std::size_t digit = label.find_first_of("0123456789");
   if (digit == label.npos || digit == 0) return {};
-  std::string word = lowercased(label.substr(0, digit));
+  std::string word = lowercase(label.substr(0, digit));
   if (word.find_last_of("_-. ") == word.size() - 1) word.pop_back();
   if (word != "measure" && word != "mesure" && word != "meas" && word != "mes" && word != "bar" &&
       word != "m")
@@ -151,4 +151,4 @@ std::string findNotation(const std::string& scorePath, std::string_view text) {
   return scorePath.substr(0, scorePath.rfind('/') + 1).append(name);
 }
 
-}  // namespace colla::engine::importer
+}  // namespace colla::engine

@@ -11,10 +11,8 @@
 #include "engine/score.hpp"
 
 namespace colla::engine {
-class Sources;
-}
 
-namespace colla::engine::importer {
+class Sources;
 
 // "// bar 12 [6/8, measure 13]", a whole line. `measure` is from 0, and is written from 1.
 std::string barComment(const std::string& name, int count, int unit, std::optional<std::size_t> measure);
@@ -26,4 +24,4 @@ std::vector<Bar> findBars(const Score& score, const Sources& sources);
 // The path of the file beside the score that its text names as its notation, or nothing.
 std::string findNotation(const std::string& scorePath, std::string_view text);
 
-}  // namespace colla::engine::importer
+}  // namespace colla::engine

@@ -4,14 +4,14 @@
 
 #include "import/sheet.hpp"
 
-namespace colla::engine::importer {
+namespace colla::importer {
 namespace {
 
 int byteAt(std::string_view data, std::size_t index) { return index < data.size() ? data[index] & 0x7f : 0; }
 
 }  // namespace
 
-void Channels::take(const midi::MidiBytes& message) {
+void ChannelStates::take(const midi::MidiBytes& message) {
   Channel& channel = channels_[message[0] & 15];
   const int kind = message[0] >> 4;
   if (kind == 0xb) control(channel, message[1], message[2]);
@@ -19,7 +19,7 @@ void Channels::take(const midi::MidiBytes& message) {
   if (kind == 0xe) channel.bend = message[2] << 7 | message[1];
 }
 
-void Channels::control(Channel& channel, int number, int value) {
+void ChannelStates::control(Channel& channel, int number, int value) {
   int unused = 0;
   int& datum =
       channel.parameter < std::ssize(channel.registered) ? channel.registered[channel.parameter] : unused;
@@ -38,7 +38,7 @@ void Channels::control(Channel& channel, int number, int value) {
   }
 }
 
-void Channels::takeExclusive(std::string_view data) {
+void ChannelStates::takeExclusive(std::string_view data) {
   const int maker = byteAt(data, 0), subject = byteAt(data, 2) << 8 | byteAt(data, 3);
   if (maker == 0x41 && subject == 0x4212 && data.size() >= 9) return takeRoland(data.substr(4));
   if (maker != 0x7e && maker != 0x7f) return;
@@ -50,7 +50,7 @@ void Channels::takeExclusive(std::string_view data) {
 }
 
 // A GS parameter: three bytes of address, its values, a checksum and the end mark.
-void Channels::takeRoland(std::string_view data) {
+void ChannelStates::takeRoland(std::string_view data) {
   const int block = byteAt(data, 1), address = byteAt(data, 2);
   if (byteAt(data, 0) != 0x40) return;
   if (block == 0 && address == 0x7f) *this = {};
@@ -64,7 +64,7 @@ void Channels::takeRoland(std::string_view data) {
 }
 
 // Three bytes of channel bits, then the twelve semitones.
-void Channels::takeScale(std::string_view data, std::size_t width) {
+void ChannelStates::takeScale(std::string_view data, std::size_t width) {
   if (data.size() < 3 + 12 * width) return;
   const int chosen = byteAt(data, 0) << 14 | byteAt(data, 1) << 7 | byteAt(data, 2);
   for (std::size_t channel = 0; channel < channels_.size(); ++channel) {
@@ -76,11 +76,11 @@ void Channels::takeScale(std::string_view data, std::size_t width) {
   }
 }
 
-int Channels::program(int channel) const {
+int ChannelStates::program(int channel) const {
   return channels_[channel].drums ? drumKit : channels_[channel].program;
 }
 
-int Channels::cents(int channel, int key) const {
+int ChannelStates::cents(int channel, int key) const {
   const Channel& state = channels_[channel];
   if (state.drums) return 100 * key;
   const auto [range, fine, coarse] = state.registered;
@@ -89,4 +89,4 @@ int Channels::cents(int channel, int key) const {
   return static_cast<int>(std::lround(100 * key + bend + tuning + state.scale[key % 12]));
 }
 
-}  // namespace colla::engine::importer
+}  // namespace colla::importer

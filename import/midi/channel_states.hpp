@@ -6,11 +6,11 @@
 
 #include "import/midi/parser.hpp"
 
-namespace colla::engine::importer {
+namespace colla::importer {
 
-class Channels {
+class ChannelStates {
  public:
-  Channels() { channels_[9].drums = true; }
+  ChannelStates() { channels_[9].drums = true; }
 
   void take(const midi::MidiBytes& message);
   void takeExclusive(std::string_view data);
@@ -39,4 +39,4 @@ class Channels {
   double fine_ = 0, coarse_ = 0;  // cents
 };
 
-}  // namespace colla::engine::importer
+}  // namespace colla::importer

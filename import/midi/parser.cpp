@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-namespace colla::engine::midi {
+namespace colla::importer::midi {
 namespace {
 
 constexpr std::uint8_t metaStatus = 0xff, endOfTrack = 0x2f, setTempo = 0x51;
@@ -171,4 +171,4 @@ std::vector<TimedMidi> toTimeline(const MidiSequence& sequence) {
   return timeline;
 }
 
-}  // namespace colla::engine::midi
+}  // namespace colla::importer::midi

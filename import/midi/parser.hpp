@@ -9,7 +9,7 @@
 #include <string_view>
 #include <vector>
 
-namespace colla::engine::midi {
+namespace colla::importer::midi {
 
 class MidiError : public std::runtime_error {
  public:
@@ -57,4 +57,4 @@ MidiSequence parseMidi(std::string_view bytes);
 // The messages of all tracks in order, dated by the tempo map.
 std::vector<TimedMidi> toTimeline(const MidiSequence& sequence);
 
-}  // namespace colla::engine::midi
+}  // namespace colla::importer::midi

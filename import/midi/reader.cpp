@@ -8,7 +8,7 @@
 #include "import/limits.hpp"
 #include "import/midi/channel_states.hpp"
 
-namespace colla::engine::importer {
+namespace colla::importer {
 namespace {
 
 using midi::MidiTrack;
@@ -136,7 +136,7 @@ class MidiReader {
     std::stable_sort(items.begin(), items.end(),
                      [](const Item& a, const Item& b) { return a.tick < b.tick; });
     for (const Item& item : items) {
-      Channels& channels = synthesisers_[ports_[item.track]];
+      ChannelStates& channels = synthesisers_[ports_[item.track]];
       if (item.exclusive) {
         channels.takeExclusive(*item.exclusive);
         continue;
@@ -157,7 +157,7 @@ class MidiReader {
     }
   }
 
-  void take(std::size_t index, const Item& item, const Channels& channels) {
+  void take(std::size_t index, const Item& item, const ChannelStates& channels) {
     Player& player = players_[index];
     Part& part = sheet_.parts[index];
     const int kind = (*item.message)[0] >> 4, key = (*item.message)[1], value = (*item.message)[2];
@@ -257,7 +257,7 @@ class MidiReader {
   const unsigned quantize_;
   Sheet sheet_;
   std::vector<int> ports_;                                             // of each track
-  std::map<int, Channels> synthesisers_;                               // by port
+  std::map<int, ChannelStates> synthesisers_;                          // by port
   std::vector<Player> players_;                                        // of each part
   std::map<std::pair<int, int>, std::vector<std::size_t>> listening_;  // the parts on a port's channel
   std::vector<Fraction> starts_;                                       // of each bar
@@ -269,4 +269,4 @@ class MidiReader {
 
 Sheet readMidi(std::string_view bytes, unsigned quantize) { return MidiReader(bytes, quantize).read(); }
 
-}  // namespace colla::engine::importer
+}  // namespace colla::importer

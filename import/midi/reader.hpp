@@ -5,9 +5,9 @@
 
 #include "import/sheet.hpp"
 
-namespace colla::engine::importer {
+namespace colla::importer {
 
 // `quantize` is steps a beat, or 0. Throws ImportError and midi::MidiError.
 Sheet readMidi(std::string_view bytes, unsigned quantize);
 
-}  // namespace colla::engine::importer
+}  // namespace colla::importer

@@ -5,7 +5,7 @@
 #include "import/limits.hpp"
 #include "import/musicxml/part_reader.hpp"
 
-namespace colla::engine::importer {
+namespace colla::importer {
 namespace {
 
 using Kind = WrittenTempo::Kind;
@@ -255,4 +255,4 @@ void PartReader::applyDynamics() {
   }
 }
 
-}  // namespace colla::engine::importer
+}  // namespace colla::importer

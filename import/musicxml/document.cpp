@@ -13,7 +13,7 @@
 #include "import/limits.hpp"
 #include "import/sheet.hpp"
 
-namespace colla::engine::importer {
+namespace colla::importer {
 namespace {
 
 using namespace std::string_view_literals;
@@ -242,7 +242,7 @@ std::string Document::text() const {
   TextWriter writer;
   writer.text = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
   score().print(writer, "", pugi::format_raw, pugi::encoding_utf8);
-  return decodeText(std::move(writer.text));
+  return engine::decodeText(std::move(writer.text));
 }
 
-}  // namespace colla::engine::importer
+}  // namespace colla::importer

@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-namespace colla::engine::importer {
+namespace colla::importer {
 
 // Whether it begins as XML or a zip archive does.
 bool looksLikeMusicXml(std::string_view bytes);
@@ -24,4 +24,4 @@ class Document {
   pugi::xml_document tree_;
 };
 
-}  // namespace colla::engine::importer
+}  // namespace colla::importer

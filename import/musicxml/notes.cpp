@@ -6,7 +6,7 @@
 #include "import/limits.hpp"
 #include "import/musicxml/part_reader.hpp"
 
-namespace colla::engine::importer {
+namespace colla::importer {
 namespace {
 
 using Figure = Note::Figure;
@@ -303,4 +303,4 @@ void PartReader::glide(Node node, const Note& note) {
   if (says(node.attribute("type"), "start")) glides_[line] = part_.notes.size();
 }
 
-}  // namespace colla::engine::importer
+}  // namespace colla::importer

@@ -12,7 +12,7 @@
 
 #include "import/sheet.hpp"
 
-namespace colla::engine::importer {
+namespace colla::importer {
 
 using Node = pugi::xml_node;
 
@@ -143,4 +143,4 @@ class PartReader {
   std::optional<Wedge> wedge_;
 };
 
-}  // namespace colla::engine::importer
+}  // namespace colla::importer

@@ -9,7 +9,7 @@
 #include "import/musicxml/document.hpp"
 #include "import/musicxml/part_reader.hpp"
 
-namespace colla::engine::importer {
+namespace colla::importer {
 namespace {
 
 constexpr double mostDivisions = 1e9;
@@ -350,4 +350,4 @@ Sheet readMusicXml(std::string_view bytes) {
   return std::move(reading.sheet);
 }
 
-}  // namespace colla::engine::importer
+}  // namespace colla::importer

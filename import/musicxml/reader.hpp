@@ -5,9 +5,9 @@
 
 #include "import/sheet.hpp"
 
-namespace colla::engine::importer {
+namespace colla::importer {
 
 // Throws ImportError.
 Sheet readMusicXml(std::string_view bytes);
 
-}  // namespace colla::engine::importer
+}  // namespace colla::importer

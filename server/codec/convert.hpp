@@ -11,7 +11,7 @@
 #include "server/io/drivers/devices.hpp"
 #include "server/io/inputs/input_spec.hpp"
 
-namespace colla::server::api {
+namespace colla::server::codec {
 
 // Protobuf's readers refuse a whole message for one string that is not UTF-8, so every string that
 // goes out passes through here. Bad bytes become U+FFFD.
@@ -44,4 +44,4 @@ void fill(v1::Input& out, const InputSpec& spec);
 InputSpec toInputSpec(const v1::Input& input);
 void fill(v1::Devices& out, const Devices& devices);
 
-}  // namespace colla::server::api
+}  // namespace colla::server::codec

@@ -2,7 +2,7 @@
 
 #include "server/codec/convert.hpp"
 
-namespace colla::server::api {
+namespace colla::server::codec {
 namespace {
 
 using engine::Analysis;
@@ -65,4 +65,4 @@ void fill(v1::Analysis& out, const Analysis& analysis, bool all) {
   out.set_text(validText(toText(analysis, all)));
 }
 
-}  // namespace colla::server::api
+}  // namespace colla::server::codec

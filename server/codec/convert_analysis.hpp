@@ -4,9 +4,9 @@
 #include "colla/v1/analysis.pb.h"
 #include "engine/analysis/analysis.hpp"
 
-namespace colla::server::api {
+namespace colla::server::codec {
 
 // `all` is about the report in `text`; the other fields are always whole.
 void fill(v1::Analysis& out, const engine::Analysis& analysis, bool all);
 
-}  // namespace colla::server::api
+}  // namespace colla::server::codec

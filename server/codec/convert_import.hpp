@@ -4,11 +4,11 @@
 #include "colla/v1/import.pb.h"
 #include "import/import.hpp"
 
-namespace colla::server::api {
+namespace colla::server::codec {
 
-engine::ImportOptions toImportOptions(const v1::PartChoice& choice);
-void fill(v1::PartChoice& out, const engine::ImportOptions& options);
+importer::ImportOptions toImportOptions(const v1::PartChoice& choice);
+void fill(v1::PartChoice& out, const importer::ImportOptions& options);
 // Throws Failure for the list of a damaged file.
-void fill(v1::Parts& out, const engine::PartList& list);
+void fill(v1::Parts& out, const importer::PartList& list);
 
-}  // namespace colla::server::api
+}  // namespace colla::server::codec

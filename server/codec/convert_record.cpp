@@ -7,7 +7,7 @@
 #include "server/support/failure.hpp"
 #include "server/support/limits.hpp"
 
-namespace colla::server::api {
+namespace colla::server::codec {
 namespace {
 
 namespace record = engine::record;
@@ -275,4 +275,4 @@ void fill(v1::Position& out, const record::Position& position, Seconds time) {
 
 void fill(v1::Status& out, Transport transport) { out.set_transport(toState(transport)); }
 
-}  // namespace colla::server::api
+}  // namespace colla::server::codec

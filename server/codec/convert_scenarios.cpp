@@ -2,7 +2,7 @@
 
 #include "server/codec/convert.hpp"
 
-namespace colla::server::api {
+namespace colla::server::codec {
 namespace {
 
 using Outline = engine::ScenarioOutline;
@@ -60,4 +60,4 @@ void fill(v1::Scenario& out, const engine::ScenarioStatus& scenario, bool stateO
     fillInstance(*out.add_instances(), instance);
 }
 
-}  // namespace colla::server::api
+}  // namespace colla::server::codec

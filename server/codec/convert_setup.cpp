@@ -5,7 +5,7 @@
 #include "server/support/failure.hpp"
 #include "server/support/limits.hpp"
 
-namespace colla::server::api {
+namespace colla::server::codec {
 namespace {
 
 using Kind = InputSpec::Kind;
@@ -115,26 +115,26 @@ void fill(v1::Score& out, const engine::Score& score) {
   out.set_has_notation(!score.notation.empty());
 }
 
-engine::ImportOptions toImportOptions(const v1::PartChoice& choice) {
+importer::ImportOptions toImportOptions(const v1::PartChoice& choice) {
   return {{choice.follow().begin(), choice.follow().end()},
           {choice.accompany().begin(), choice.accompany().end()},
           choice.jumps(),
           choice.quantize()};
 }
 
-void fill(v1::PartChoice& out, const engine::ImportOptions& options) {
+void fill(v1::PartChoice& out, const importer::ImportOptions& options) {
   fillTexts(out.mutable_follow(), options.follow);
   fillTexts(out.mutable_accompany(), options.accompany);
   out.set_jumps(options.jumps);
   out.set_quantize(options.quantize);
 }
 
-void fill(v1::Parts& out, const engine::PartList& list) {
+void fill(v1::Parts& out, const importer::PartList& list) {
   if (!list.diagnostics.empty())
     throw Failure(Failure::Kind::invalidScore,
                   list.diagnostics[0].place.file + ": " + list.diagnostics[0].text);
   out.set_title(list.title);
-  for (const engine::PartList::Part& part : list.parts) {
+  for (const importer::PartList::Part& part : list.parts) {
     v1::Parts::Part& body = *out.add_parts();
     body.set_number(out.parts_size());
     body.set_name(part.name);
@@ -227,4 +227,4 @@ void fill(v1::Devices& out, const Devices& devices) {
   }
 }
 
-}  // namespace colla::server::api
+}  // namespace colla::server::codec

@@ -6,7 +6,7 @@
 #include "server/codec/json.hpp"
 #include "server/support/failure.hpp"
 
-namespace colla::server::api {
+namespace colla::server::codec {
 namespace {
 
 using engine::Datum;
@@ -49,7 +49,7 @@ Frame encodeSharedScore(const v1::Score& score, Encoding encoding) {
   return toFrame(encoding == Encoding::json ? toJson(score) + "}}" : score.SerializeAsString());
 }
 
-Parcel withSharedScore(const v1::ServerMessage& message, Frame score, Encoding encoding) {
+SplitFrame withSharedScore(const v1::ServerMessage& message, Frame score, Encoding encoding) {
   std::string own;
   if (encoding == Encoding::json) {
     own = toJson(message);
@@ -61,7 +61,7 @@ Parcel withSharedScore(const v1::ServerMessage& message, Frame score, Encoding e
   return {toFrame(std::move(own)), std::move(score)};
 }
 
-Parcel ResponseEncoder::encode(v1::ServerMessage& message, Encoding encoding) {
+SplitFrame ResponseEncoder::encode(v1::ServerMessage& message, Encoding encoding) {
   if (message.ByteSizeLong() < sharedResponseBytes) return {Outgoing(message).frame(encoding), nullptr};
   const std::uint32_t id = message.response().id();
   message.mutable_response()->clear_id();
@@ -100,4 +100,4 @@ void decode(v1::Request& request, std::string_view frame, Encoding encoding) {
   }
 }
 
-}  // namespace colla::server::api
+}  // namespace colla::server::codec

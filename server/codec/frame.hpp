@@ -8,7 +8,7 @@
 
 #include "server/codec/messages.hpp"
 
-namespace colla::server::api {
+namespace colla::server::codec {
 
 constexpr unsigned protocolVersion = 1;
 constexpr std::string_view binarySubprotocol = "colla.v1.proto";
@@ -20,7 +20,7 @@ enum class Encoding { binary, json };
 using Frame = std::shared_ptr<const std::string>;
 
 // A frame in two parts, so that many clients can share the long one. Either may be null.
-struct Parcel {
+struct SplitFrame {
   Frame own;
   Frame shared;
 
@@ -43,13 +43,13 @@ class Outgoing {
 // The score as the shared part of any number of snapshots.
 Frame encodeSharedScore(const v1::Score& score, Encoding encoding);
 // `message` is a snapshot without its score.
-Parcel withSharedScore(const v1::ServerMessage& message, Frame score, Encoding encoding);
+SplitFrame withSharedScore(const v1::ServerMessage& message, Frame score, Encoding encoding);
 
 // Encodes responses. Long ones that differ only in their id, as when every display asks for the
 // notation, share their bytes for as long as one of them is waiting.
 class ResponseEncoder {
  public:
-  Parcel encode(v1::ServerMessage& message, Encoding encoding);
+  SplitFrame encode(v1::ServerMessage& message, Encoding encoding);
 
  private:
   std::array<std::weak_ptr<const std::string>, 8> recent_;
@@ -59,4 +59,4 @@ class ResponseEncoder {
 // Throws Failure; `request` then has the frame's id if that could be read.
 void decode(v1::Request& request, std::string_view frame, Encoding encoding);
 
-}  // namespace colla::server::api
+}  // namespace colla::server::codec

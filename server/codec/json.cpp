@@ -12,7 +12,7 @@
 #include "server/codec/convert.hpp"
 #include "server/support/failure.hpp"
 
-namespace colla::server::api {
+namespace colla::server::codec {
 namespace {
 
 using engine::Datum;
@@ -229,4 +229,4 @@ void fromJson(Message& message, const Datum& json) {
   readMessage(message, json, std::string(message.GetDescriptor()->name()));
 }
 
-}  // namespace colla::server::api
+}  // namespace colla::server::codec

@@ -7,11 +7,11 @@
 #include "engine/datum.hpp"
 #include "server/codec/messages.hpp"
 
-namespace colla::server::api {
+namespace colla::server::codec {
 
 std::string toJson(const google::protobuf::Message& message);
 
 // Fills `message` from parsed JSON. Throws Failure, naming the field at fault.
 void fromJson(google::protobuf::Message& message, const engine::Datum& json);
 
-}  // namespace colla::server::api
+}  // namespace colla::server::codec

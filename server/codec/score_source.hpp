@@ -5,7 +5,7 @@
 
 #include "colla/v1/score.pb.h"
 
-namespace colla::server::api {
+namespace colla::server::codec {
 
 inline std::string nameOf(const v1::ScoreSource& source) {
   return source.name().empty() ? "score.asco" : source.name();
@@ -17,4 +17,4 @@ const std::string& bytesOf(const File& file) {
   return file.has_text() ? file.text() : file.data();
 }
 
-}  // namespace colla::server::api
+}  // namespace colla::server::codec

@@ -8,7 +8,7 @@
 #include "server/support/disk.hpp"
 #include "server/support/failure.hpp"
 
-namespace colla::server::api {
+namespace colla::server::codec {
 namespace {
 
 namespace fs = std::filesystem;
@@ -56,4 +56,4 @@ void writeStored(const fs::path& path, const google::protobuf::Message& message)
   writeAtomically(path, "{\"version\":" + std::to_string(version) + ",\"value\":" + toJson(message) + "}\n");
 }
 
-}  // namespace colla::server::api
+}  // namespace colla::server::codec

@@ -67,7 +67,7 @@ engine::FileContent readReal(const fs::path& real) {
 }  // namespace
 
 ScoreFiles ScoreFiles::onDisk(const std::string& score, const std::optional<fs::path>& dataFolder,
-                              engine::ImportOptions import) {
+                              importer::ImportOptions import) {
   ScoreFiles files;
   files.score_ = score;
   files.import_ = std::move(import);
@@ -78,7 +78,7 @@ ScoreFiles ScoreFiles::onDisk(const std::string& score, const std::optional<fs::
 }
 
 ScoreFiles ScoreFiles::uploaded(const std::string& score, Upload upload, const fs::path& dataFolder,
-                                engine::ImportOptions import) {
+                                importer::ImportOptions import) {
   ScoreFiles files;
   files.score_ = score;
   files.import_ = std::move(import);
@@ -99,8 +99,8 @@ engine::FileContent ScoreFiles::source(const std::string& name) const {
 engine::FileContent ScoreFiles::text(const std::string& name) const {
   engine::FileContent content = source(name);
   if (!content.bytes) return content;
-  engine::Imported imported = engine::importScore(name, std::move(*content.bytes),
-                                                  name == score_ ? import_ : engine::ImportOptions());
+  importer::Imported imported = importer::importScore(name, std::move(*content.bytes),
+                                                      name == score_ ? import_ : importer::ImportOptions());
   if (!imported.text) return {std::nullopt, imported.diagnostics.front().text};
   return {engine::decodeText(std::move(*imported.text)), {}};
 }
@@ -108,7 +108,7 @@ engine::FileContent ScoreFiles::text(const std::string& name) const {
 // Drafts do not count: the edited text of an imported file goes by that file's name.
 engine::FileContent ScoreFiles::notation(const engine::Score& score) const {
   const engine::FileContent content = saved(score.notation);
-  return content.bytes ? engine::plainMusicXml(*content.bytes) : content;
+  return content.bytes ? importer::plainMusicXml(*content.bytes) : content;
 }
 
 // The score itself, what it inserts, or what it has loaded with `antescofo::read`.
@@ -138,7 +138,7 @@ engine::Analyzed ScoreFiles::analyze(const std::string& name) const {
   const bool uploaded = upload_ && upload_->contains(normalName(name));
   return engine::analyzeScore(
       name, [&](const std::string& path) { return uploaded || !upload_ ? source(path) : readConfined(path); },
-      name == score_ ? import_ : engine::ImportOptions());
+      name == score_ ? import_ : importer::ImportOptions());
 }
 
 engine::Loaded ScoreFiles::loadOther(const std::string& path) const {

@@ -21,13 +21,13 @@ class ScoreFiles {
 
   // A score on disk has its own folder and the data folder, if there is one.
   static ScoreFiles onDisk(const std::string& score, const std::optional<std::filesystem::path>& dataFolder,
-                           engine::ImportOptions import = {});
+                           importer::ImportOptions import = {});
   // A score from a client has the files that came with it and, at run time, the data folder.
   static ScoreFiles uploaded(const std::string& score, Upload upload, const std::filesystem::path& dataFolder,
-                             engine::ImportOptions import = {});
+                             importer::ImportOptions import = {});
 
   const std::string& main() const { return score_; }
-  const engine::ImportOptions& importOptions() const { return import_; }
+  const importer::ImportOptions& importOptions() const { return import_; }
   bool isUploaded() const { return upload_.has_value(); }
   // Whether a client wrote any of it.
   bool fromNetwork() const { return isUploaded() || editedByClient_; }
@@ -69,7 +69,7 @@ class ScoreFiles {
   engine::FileContent readConfined(const std::string& path) const;
 
   std::string score_;
-  engine::ImportOptions import_;
+  importer::ImportOptions import_;
   std::optional<Upload> upload_;
   Upload drafts_;
   bool editedByClient_ = false;

@@ -20,12 +20,12 @@ constexpr std::size_t writeOverhead = 256;
 
 }  // namespace
 
-void Chores::stop() {
+void BackgroundJobs::stop() {
   loader_.stop();
   disk_.stop();
 }
 
-void Chores::load(SharedFiles files, record::LoadScore request) {
+void BackgroundJobs::load(SharedFiles files, record::LoadScore request) {
   loader_.post([this, files = std::move(files), request = std::move(request)] {
     engine::Loaded loaded = files->loadOther(request.path);
     for (record::Error& error : loadErrors(request, loaded)) services_.engine.report(std::move(error));
@@ -38,7 +38,7 @@ void Chores::load(SharedFiles files, record::LoadScore request) {
   });
 }
 
-void Chores::write(SharedFiles files, record::FileWrite request) {
+void BackgroundJobs::write(SharedFiles files, record::FileWrite request) {
   if (pendingBytes_ > limits::writeBacklogBytes) {
     if (overflowing_.exchange(true)) return;
     return services_.engine.report(record::Error{
@@ -59,7 +59,7 @@ void Chores::write(SharedFiles files, record::FileWrite request) {
   });
 }
 
-void Chores::awaitWrites() {
+void BackgroundJobs::awaitWrites() {
   if (pendingBytes_ == 0) return;
   const auto written = std::make_shared<std::promise<void>>();
   const std::future<void> done = written->get_future();
@@ -67,7 +67,7 @@ void Chores::awaitWrites() {
   done.wait_for(longestWriteWait);
 }
 
-void Chores::run(SharedFiles files, record::System request) {
+void BackgroundJobs::run(SharedFiles files, record::System request) {
   disk_.post([this, files = std::move(files), request = std::move(request)] {
     reap();
     try {
@@ -84,7 +84,7 @@ void Chores::run(SharedFiles files, record::System request) {
   });
 }
 
-void Chores::reap() {
+void BackgroundJobs::reap() {
   running_.remove_if([this](Running& job) {
     if (!job.command.ended()) return false;
     if (job.command.problem()) services_.engine.report(record::Error{job.where, *job.command.problem()});

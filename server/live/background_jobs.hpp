@@ -16,9 +16,9 @@ namespace colla::server {
 struct Services;
 using SharedFiles = std::shared_ptr<const ScoreFiles>;
 
-class Chores {
+class BackgroundJobs {
  public:
-  explicit Chores(Services& services) : services_(services) {}
+  explicit BackgroundJobs(Services& services) : services_(services) {}
   void stop();
 
   // Where scores are compiled.

@@ -193,7 +193,7 @@ void CaptureService::audio(Seconds start, std::vector<float> samples, double rat
   }
   overwhelmed_ = false;
   silenceBadSamples(samples);
-  services_.engine.journal().hear(start, samples, rate);
+  services_.engine.log().hear(start, samples, rate);
   waitingSamples.set(static_cast<std::int64_t>(unheardSamples_ += samples.size()));
   if (std::exchange(audioBroken_, false) && audioEnd_) gap(std::max(start - *audioEnd_, Seconds::zero()));
   audioEnd_ = start + Seconds(samples.size() / rate);

@@ -17,7 +17,7 @@ namespace colla::server {
 
 struct Services;
 
-class CaptureService : private Ear {
+class CaptureService : private InputReceiver {
  public:
   // Tells one selection of an input from another. It is never 0.
   using Ticket = std::uint64_t;
@@ -26,7 +26,7 @@ class CaptureService : private Ear {
   // Called on any thread, once the change is in the stream, or with why there is none.
   using Selected = std::function<void(Ticket, std::exception_ptr)>;
 
-  explicit CaptureService(Services& services) : services_(services) { strand_.hasten(); }
+  explicit CaptureService(Services& services) : services_(services) { strand_.requestRealtime(); }
   void stop();
 
   // When the input cannot be opened, the one before it goes on.

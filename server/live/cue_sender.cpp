@@ -61,7 +61,7 @@ bool isOnCommandLine(const OutputOptions& options, const Destination& destinatio
                      [&](const outputs::Route& route) { return route.to == destination; });
 }
 
-class Outputs::State final : private outputs::Patchbay::Host {
+class CueSender::State final : private outputs::Patchbay::Host {
  public:
   State(Services& services, Strand& strand)
       : services_(services),
@@ -119,7 +119,7 @@ class Outputs::State final : private outputs::Patchbay::Host {
   void takeHealth(const Destination& destination, std::uint64_t ticket, const Health& health) {
     if (!patchbay.setHealth(serverTime(), ticket, health)) return;
     if (health.state == Health::State::ready) {
-      log::info("output " + toText(destination) + ": " + health.detail);
+      console::info("output " + toText(destination) + ": " + health.detail);
       setAlarm(destination, {});
       expectsSoundCard_ = expectsSoundCard_ || destination.kind == Kind::synth;
     } else if (health.detail == outputs::noSoundCard && !expectsSoundCard_) {
@@ -134,7 +134,7 @@ class Outputs::State final : private outputs::Patchbay::Host {
     if (text.empty() && alarmed_.erase(destination) == 0) return;
     if (!text.empty()) {
       alarmed_.insert(destination);
-      log::warning(text);
+      console::warning(text);
     }
     services_.engine.alarm({"output " + toText(destination), text});
   }
@@ -156,37 +156,38 @@ class Outputs::State final : private outputs::Patchbay::Host {
   std::function<void(const outputs::Summary&)> watcher;
 };
 
-Outputs::Outputs(Services& services, Strand& strand) : state_(std::make_unique<State>(services, strand)) {}
-Outputs::~Outputs() = default;
+CueSender::CueSender(Services& services, Strand& strand)
+    : state_(std::make_unique<State>(services, strand)) {}
+CueSender::~CueSender() = default;
 
-void Outputs::take(const engine::Record& record) {
+void CueSender::take(const engine::Record& record) {
   const auto* change = std::get_if<record::TransportChange>(&record.body);
   if (change != nullptr && change->state == engine::Transport::stopped) state_->sender.reportAnew();
   state_->patchbay.take(record);
 }
 
-void Outputs::load(const std::shared_ptr<const engine::Score>& score) { state_->patchbay.load(score); }
+void CueSender::load(const std::shared_ptr<const engine::Score>& score) { state_->patchbay.load(score); }
 
-void Outputs::flush(const engine::Engine& engine, Seconds now) {
+void CueSender::flush(const engine::Engine& engine, Seconds now) {
   state_->patchbay.settle(engine, now);
   state_->settle();
 }
 
-Seconds Outputs::lead(Seconds age) { return state_->patchbay.lead(age); }
+Seconds CueSender::lead(Seconds age) { return state_->patchbay.lead(age); }
 
-void Outputs::setRouting(outputs::Routing routing) {
+void CueSender::setRouting(outputs::Routing routing) {
   state_->patchbay.setRouting(serverTime(), std::move(routing));
   state_->settle();
 }
 
-void Outputs::silence() {
+void CueSender::silence() {
   state_->patchbay.silence(serverTime());
   state_->settle();
 }
 
-outputs::Summary Outputs::summary() const { return state_->patchbay.summary(); }
+outputs::Summary CueSender::summary() const { return state_->patchbay.summary(); }
 
-void Outputs::watch(std::function<void(const outputs::Summary&)> watcher) {
+void CueSender::watch(std::function<void(const outputs::Summary&)> watcher) {
   state_->watcher = std::move(watcher);
 }
 

@@ -15,10 +15,10 @@ namespace outputs {
 struct Summary;
 }
 
-class Outputs {
+class CueSender {
  public:
-  Outputs(Services& services, Strand& strand);
-  ~Outputs();
+  CueSender(Services& services, Strand& strand);
+  ~CueSender();
 
   // Every record, as it is made and before the rest of its instant has run.
   void take(const engine::Record& record);

@@ -13,7 +13,7 @@
 namespace colla::server {
 namespace {
 
-namespace input = journal::input;
+namespace input = log::input;
 namespace record = engine::record;
 using engine::Transport;
 
@@ -25,33 +25,33 @@ constexpr Seconds longestTurn{0.005};
 
 EngineService::EngineService(Services& services, StreamReader reader)
     : services_(services),
-      publisher_(std::move(reader), limits::recordBacklog),
-      outputs_(std::make_unique<Outputs>(services, strand_)),
-      channels_(std::make_unique<osc::Channels>(
+      stream_(std::move(reader), limits::recordBacklog),
+      outputs_(std::make_unique<CueSender>(services, strand_)),
+      channels_(std::make_unique<osc::ScoreSockets>(
           services.options.osc, strand_, [this](engine::Record::Body problem) { report(std::move(problem)); },
           [this](int port, const osc::Message& message) {
             step([&](engine::Engine&, Seconds) {
-              driver_.tell(input::Osc{port, message.address, message.args});
+              logged_.tell(input::Osc{port, message.address, message.args});
             });
           })),
       files_(std::make_shared<ScoreFiles>(ScoreFiles::uploaded("", {}, services.options.dataFolder))),
-      journal_(std::make_unique<journal::Journal>(services.options,
-                                                  [this](const std::string& key, const std::string& text) {
-                                                    if (!text.empty()) log::error(text);
-                                                    alarm({key, text});
-                                                  })),
-      driver_(*this, {.seed = services.options.seed, .allowSystem = services.options.allowSystem},
-              services.options.log.disabled ? nullptr : journal_.get()) {
-  run_.score = driver_.engine().score();
-  strand_.hasten();
+      log_(std::make_unique<log::PerformanceLog>(services.options,
+                                                 [this](const std::string& key, const std::string& text) {
+                                                   if (!text.empty()) console::error(text);
+                                                   alarm({key, text});
+                                                 })),
+      logged_(*this, {.seed = services.options.seed, .allowSystem = services.options.allowSystem},
+              services.options.log.disabled ? nullptr : log_.get()) {
+  run_.score = logged_.engine().score();
+  strand_.requestRealtime();
 }
 
 EngineService::~EngineService() = default;
 
 void EngineService::stop() {
-  post([this](engine::Engine&, Seconds) { driver_.tell(input::Command{"stop", {}}, "shutdown"); });
+  post([this](engine::Engine&, Seconds) { logged_.tell(input::Command{"stop", {}}, "shutdown"); });
   strand_.stop();
-  journal_->stop();
+  log_->stop();
 }
 
 void EngineService::post(Work work, Task then) {
@@ -61,44 +61,44 @@ void EngineService::post(Work work, Task then) {
   });
 }
 
-journal::Answer EngineService::tell(const journal::Input& input, std::string sender) {
-  return driver_.tell(input, std::move(sender));
+log::Answer EngineService::tell(const log::Input& input, std::string sender) {
+  return logged_.tell(input, std::move(sender));
 }
 
 void EngineService::load(SharedFiles files, engine::ProgramPtr program, Task then) {
-  input::Load text = journal::textOf(*program);
+  input::Load text = log::textOf(*program);
   text.uploaded = files->isUploaded();
   text.fromNetwork = files->fromNetwork();
   post(
       [this, text = std::move(text), files = std::move(files),
        held = std::make_shared<engine::ProgramPtr>(std::move(program))](engine::Engine&, Seconds) {
         // The old score's abort handlers still write to its own folder.
-        if (run_.transport != Transport::stopped) driver_.tell(input::Command{"stop", {}}, "load");
+        if (run_.transport != Transport::stopped) logged_.tell(input::Command{"stop", {}}, "load");
         files_ = files;
         channels_->beforeLoad(files->fromNetwork());
-        driver_.tell(text, {}, std::move(*held));
+        logged_.tell(text, {}, std::move(*held));
       },
       std::move(then));
 }
 
 void EngineService::preload(std::string alias, engine::ProgramPtr program) {
-  input::Load text = journal::textOf(*program);
+  input::Load text = log::textOf(*program);
   text.alias = std::move(alias);
   post([this, text = std::move(text), held = std::make_shared<engine::ProgramPtr>(std::move(program))](
-           engine::Engine&, Seconds) { driver_.tell(text, {}, std::move(*held)); });
+           engine::Engine&, Seconds) { logged_.tell(text, {}, std::move(*held)); });
 }
 
 void EngineService::watch(std::string name, bool watched) {
   post([this, watch = input::Watch{std::move(name), watched}](engine::Engine&, Seconds) {
-    driver_.tell(watch);
+    logged_.tell(watch);
   });
 }
 
 void EngineService::command(std::string name, std::vector<engine::Datum> args, std::string sender) {
   post([this, command = input::Command{std::move(name), std::move(args)}, sender = std::move(sender)](
            engine::Engine&, Seconds) {
-    if (const auto refusal = driver_.tell(command, sender).refusal) {
-      driver_.report(record::Error{"", sender + ": " + refusal->text});
+    if (const auto refusal = logged_.tell(command, sender).refusal) {
+      logged_.report(record::Error{"", sender + ": " + refusal->text});
     }
   });
 }
@@ -108,48 +108,48 @@ void EngineService::hear(std::vector<follower::Finding> findings) {
     for (const follower::Finding& finding : findings) {
       if (const auto* reading = std::get_if<follower::Reading>(&finding.body)) {
         const engine::Hearing& hearing = reading->hearing;
-        driver_.tell(input::Hear{hearing.energy, hearing.confidence, hearing.state});
-        publisher_.add(now, *reading);
+        logged_.tell(input::Hear{hearing.energy, hearing.confidence, hearing.state});
+        stream_.add(now, *reading);
       } else {
         engine::Detection detection = std::get<engine::Detection>(finding.body);
         detection.lead = outputs_->lead(now - detection.onset);
-        driver_.detect(detection);
+        logged_.detect(detection);
       }
     }
   });
 }
 
 void EngineService::report(engine::Record::Body body) {
-  post([this, body = std::move(body)](engine::Engine&, Seconds) { driver_.report(body); });
+  post([this, body = std::move(body)](engine::Engine&, Seconds) { logged_.report(body); });
 }
 
 void EngineService::announce(InputSpec input, Task then) {
   post(
       [this, input = std::move(input)](engine::Engine&, Seconds now) {
-        journal_->setting("input", toText(input));
-        publisher_.add(now, input);
+        log_->setting("input", toText(input));
+        stream_.add(now, input);
       },
       std::move(then));
 }
 
 void EngineService::alarm(Alarm alarm) {
-  post([this, alarm = std::move(alarm)](engine::Engine&, Seconds now) { publisher_.add(now, alarm); });
+  post([this, alarm = std::move(alarm)](engine::Engine&, Seconds now) { stream_.add(now, alarm); });
 }
 
 void EngineService::step(const Work& work) {
   catchUp();
   try {
-    if (work) work(driver_.engine(), driver_.now());
+    if (work) work(logged_.engine(), logged_.now());
   } catch (const std::exception& error) {
     // Whatever went wrong, the timer must be set again.
-    driver_.report(record::Error{"", std::string("internal fault: ") + error.what()});
+    logged_.report(record::Error{"", std::string("internal fault: ") + error.what()});
   }
   settle();
 }
 
 void EngineService::catchUp() {
   const Seconds clock = serverTime();
-  while (driver_.advance(clock) && serverTime() - clock <= longestTurn) {
+  while (logged_.advance(clock) && serverTime() - clock <= longestTurn) {
   }
 }
 
@@ -159,20 +159,20 @@ void EngineService::settle() {
     const bool newScore = std::holds_alternative<record::ScoreChange>(record.body);
     trackRun(record);
     if (follower::Follower::concerns(record)) services_.follower.obey(record);
-    publisher_.add(std::move(record));
+    stream_.add(std::move(record));
     if (newScore) {
-      run_.score = driver_.engine().score();
+      run_.score = logged_.engine().score();
       services_.follower.load(run_.score);
       outputs_->load(run_.score);
-      publisher_.add(time, run_.score);
+      stream_.add(time, run_.score);
     }
   }
   emitted_.clear();
-  outputs_->flush(driver_.engine(), driver_.now());
+  outputs_->flush(logged_.engine(), logged_.now());
   if (std::exchange(runChanged_, false)) services_.capture.onRun(run_);
-  publisher_.flush();
-  journal_->flush();
-  const std::optional<Seconds> next = driver_.engine().nextDeadline();
+  stream_.flush();
+  log_->flush();
+  const std::optional<Seconds> next = logged_.engine().nextDeadline();
   if (next) return timer_.at(*next, [this] { step({}); });
   timer_.cancel();
 }
@@ -210,16 +210,16 @@ void EngineService::carryOut(const engine::Record& record) {
   outputs_->take(record);
   channels_->take(record);
   if (const auto* write = std::get_if<record::FileWrite>(&record.body)) {
-    services_.chores.write(files_, *write);
+    services_.jobs.write(files_, *write);
   } else if (const auto* load = std::get_if<record::LoadScore>(&record.body)) {
-    services_.chores.load(files_, *load);
+    services_.jobs.load(files_, *load);
   } else if (const auto* system = std::get_if<record::System>(&record.body)) {
-    if (system->allowed && services_.options.allowSystem) services_.chores.run(files_, *system);
+    if (system->allowed && services_.options.allowSystem) services_.jobs.run(files_, *system);
   }
 }
 
 engine::FileContent EngineService::readFile(const std::string& path) {
-  services_.chores.awaitWrites();
+  services_.jobs.awaitWrites();
   return files_->read(path);
 }
 

@@ -14,12 +14,12 @@
 
 namespace colla::server {
 
-class Outputs;
+class CueSender;
 namespace osc {
-class Channels;
+class ScoreSockets;
 }
 
-class EngineService : private journal::World {
+class EngineService : private log::World {
  public:
   using Work = std::function<void(engine::Engine& engine, Seconds now)>;
 
@@ -31,7 +31,7 @@ class EngineService : private journal::World {
   // the engine, but changes it only through `tell`.
   void post(Work work, Task then = {});
   // Inside such work: logs an input, and gives it to the engine. `sender` says who asked.
-  journal::Answer tell(const journal::Input& input, std::string sender);
+  log::Answer tell(const log::Input& input, std::string sender);
 
   void load(SharedFiles files, engine::ProgramPtr program, Task then = {});
   void preload(std::string alias, engine::ProgramPtr program);
@@ -46,11 +46,11 @@ class EngineService : private journal::World {
   void alarm(Alarm alarm);
 
   Strand& strand() { return strand_; }
-  journal::Journal& journal() { return *journal_; }
+  log::PerformanceLog& log() { return *log_; }
   // These are for the engine's strand only.
   const SharedFiles& files() const { return files_; }  // what the loaded score may touch
-  Outputs& outputs() { return *outputs_; }
-  osc::Channels& channels() { return *channels_; }
+  CueSender& outputs() { return *outputs_; }
+  osc::ScoreSockets& channels() { return *channels_; }
 
  private:
   void take(const engine::Record& record) override;
@@ -65,16 +65,16 @@ class EngineService : private journal::World {
   Services& services_;
   Strand strand_{"colla-engine"};
   Timer timer_{strand_};
-  Publisher publisher_;
-  std::unique_ptr<Outputs> outputs_;
-  std::unique_ptr<osc::Channels> channels_;
+  StreamWriter stream_;
+  std::unique_ptr<CueSender> outputs_;
+  std::unique_ptr<osc::ScoreSockets> channels_;
   SharedFiles files_;
   std::vector<engine::Record> emitted_;  // during the engine's present call
   Seconds runStart_{};
   RunState run_;
   bool runChanged_ = false;
-  std::unique_ptr<journal::Journal> journal_;
-  journal::Driver driver_;
+  std::unique_ptr<log::PerformanceLog> log_;
+  log::LoggedEngine logged_;
 };
 
 }  // namespace colla::server

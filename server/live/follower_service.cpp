@@ -11,7 +11,7 @@ constexpr Seconds tickPeriod{0.01};
 }  // namespace
 
 void FollowerService::start() {
-  strand_.hasten();
+  strand_.requestRealtime();
   strand_.post([this] { tick(); });
 }
 

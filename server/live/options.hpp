@@ -12,7 +12,7 @@ namespace colla::server {
 constexpr const char* defaultDataFolder = "colla-data";
 
 // Of the services that make the music.
-struct ServerOptions {
+struct LiveOptions {
   std::string dataFolder = defaultDataFolder;
   OscOptions osc;
   OutputOptions outputs;

@@ -6,10 +6,10 @@
 
 namespace colla::server {
 
-Services::Services(const ServerOptions& settings, StreamReader reader)
-    : options(settings), chores(*this), engine(*this, std::move(reader)), follower(*this), capture(*this) {
+Services::Services(const LiveOptions& settings, StreamReader reader)
+    : options(settings), jobs(*this), engine(*this, std::move(reader)), follower(*this), capture(*this) {
   follower.start();
-  engine.journal().start();
+  engine.log().start();
 }
 
 void Services::stop() {
@@ -17,7 +17,7 @@ void Services::stop() {
   capture.stop();
   follower.stop();
   engine.stop();
-  chores.stop();
+  jobs.stop();
 }
 
 }  // namespace colla::server

@@ -1,6 +1,6 @@
 // The services that make the music. Each has its own strand, and they post values to one another:
 //
-//   capture ─▶ follower ─▶ engine ─▶ OSC, chores, and the stream
+//   capture ─▶ follower ─▶ engine ─▶ OSC, background jobs, and the stream
 #pragma once
 
 #include "server/live/background_jobs.hpp"
@@ -12,14 +12,14 @@
 namespace colla::server {
 
 struct Services {
-  Services(const ServerOptions& settings, StreamReader reader);
+  Services(const LiveOptions& settings, StreamReader reader);
   ~Services() { stop(); }
 
   // Stops the run, so that its abort handlers are heard, finishes its file writes and ends the threads.
   void stop();
 
-  const ServerOptions options;
-  Chores chores;
+  const LiveOptions options;
+  BackgroundJobs jobs;
   EngineService engine;
   FollowerService follower;
   CaptureService capture;

@@ -8,7 +8,7 @@ namespace colla::server {
 
 namespace record = engine::record;
 
-void Publisher::add(engine::Record&& record) {
+void StreamWriter::add(engine::Record&& record) {
   shedding_ = shedding_ || backlog() >= limit_;
   const engine::Seconds time = record.time;
   if (!shedding_ || std::holds_alternative<record::TransportChange>(record.body)) {
@@ -25,11 +25,11 @@ void Publisher::add(engine::Record&& record) {
   }
 }
 
-void Publisher::add(engine::Seconds time, Entry::Body body) {
+void StreamWriter::add(engine::Seconds time, Entry::Body body) {
   batch_.push_back({++seq_, time, std::move(body)});
 }
 
-void Publisher::flush() {
+void StreamWriter::flush() {
   if (shedding_ && backlog() < limit_ / 2) {
     shedding_ = false;
     if (dropped_ > 0) {

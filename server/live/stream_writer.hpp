@@ -10,9 +10,9 @@
 
 namespace colla::server {
 
-class Publisher {
+class StreamWriter {
  public:
-  Publisher(StreamReader reader, std::size_t backlogLimit)
+  StreamWriter(StreamReader reader, std::size_t backlogLimit)
       : reader_(std::move(reader)), limit_(backlogLimit) {}
 
   // Past the limit, only the last position and value of each variable are kept, and the trace's

@@ -12,7 +12,7 @@
 #include "server/support/descriptor.hpp"
 #include "server/support/failure.hpp"
 
-namespace colla::server::journal {
+namespace colla::server::log {
 namespace {
 
 namespace fs = std::filesystem;
@@ -32,7 +32,7 @@ constexpr std::size_t backlogSamples = 8 << 20;
 }  // namespace
 
 // One file. Its calls throw Failure.
-class Recorder::Part {
+class AudioRecorder::Part {
  public:
   Part(fs::path path, Seconds start, double rate) : path_(std::move(path)), start_(start), rate_(rate) {
     std::error_code ignored;  // open() gives the better reason
@@ -87,20 +87,20 @@ class Recorder::Part {
   std::size_t samples_ = 0;
 };
 
-Recorder::Recorder(fs::path folder, const Retention& retention, Complain complain)
+AudioRecorder::AudioRecorder(fs::path folder, const Retention& retention, Complain complain)
     : folder_(std::move(folder)),
       partBytes_(retention.megabytes.value_or(std::numeric_limits<double>::infinity()) * 1e6 /
                  partsInRetention),
       complain_(std::move(complain)) {}
 
-Recorder::~Recorder() { stop(); }
+AudioRecorder::~AudioRecorder() { stop(); }
 
-void Recorder::stop() {
+void AudioRecorder::stop() {
   end();
   strand_.stop();
 }
 
-void Recorder::begin(std::string id, Seconds origin) {
+void AudioRecorder::begin(std::string id, Seconds origin) {
   strand_.post([this, id = std::move(id), origin] {
     finish();
     id_ = id;
@@ -109,19 +109,19 @@ void Recorder::begin(std::string id, Seconds origin) {
   wanted_ = true;
 }
 
-void Recorder::end() {
+void AudioRecorder::end() {
   wanted_ = false;
   strand_.post([this] { finish(); });
 }
 
-void Recorder::finish() {
+void AudioRecorder::finish() {
   part_.reset();
   id_.clear();
   retry_ = {};
   complain_({});
 }
 
-void Recorder::hear(Seconds start, std::span<const float> samples, double rate) {
+void AudioRecorder::hear(Seconds start, std::span<const float> samples, double rate) {
   if (!wanted_ || !(rate >= 1 && rate < 1e7)) return;
   if (waiting_ > backlogSamples) {
     if (!overflowed_.exchange(true))
@@ -142,7 +142,7 @@ void Recorder::hear(Seconds start, std::span<const float> samples, double rate) 
   });
 }
 
-void Recorder::write(Seconds start, std::span<const float> samples, double rate) {
+void AudioRecorder::write(Seconds start, std::span<const float> samples, double rate) {
   if (start < origin_ && !part_) {
     const double early = (origin_ - start).count() * rate;
     if (early >= static_cast<double>(samples.size())) return;
@@ -170,4 +170,4 @@ void Recorder::write(Seconds start, std::span<const float> samples, double rate)
   }
 }
 
-}  // namespace colla::server::journal
+}  // namespace colla::server::log

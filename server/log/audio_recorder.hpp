@@ -12,15 +12,15 @@
 #include "server/log/options.hpp"
 #include "server/support/strand.hpp"
 
-namespace colla::server::journal {
+namespace colla::server::log {
 
-class Recorder {
+class AudioRecorder {
  public:
   // Told of a fault, and with an empty text of its end.
   using Complain = std::function<void(const std::string& text)>;
 
-  Recorder(std::filesystem::path folder, const Retention& retention, Complain complain);
-  ~Recorder();
+  AudioRecorder(std::filesystem::path folder, const Retention& retention, Complain complain);
+  ~AudioRecorder();
   void stop();
 
   // From any thread; none waits. Times are server times.
@@ -48,4 +48,4 @@ class Recorder {
   Strand strand_{"colla-recorder"};
 };
 
-}  // namespace colla::server::journal
+}  // namespace colla::server::log

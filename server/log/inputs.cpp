@@ -6,7 +6,7 @@
 
 #include "engine/interpreter/runtime/program.hpp"
 
-namespace colla::server::journal {
+namespace colla::server::log {
 namespace {
 
 using engine::Datum;
@@ -20,7 +20,7 @@ constexpr std::array<std::string_view, 9> lastingCommands{
 
 // Sums the fields of any input.
 struct Scales {
-  std::size_t total = sizeof(Told);
+  std::size_t total = sizeof(LoggedInput);
 
   void operator()(const auto&... values) { (add(values), ...); }
   void add(const std::string& text) { total += text.size(); }
@@ -36,7 +36,7 @@ struct Scales {
 
 class Line {
  public:
-  Line(const Told& told, engine::Seconds origin) : origin_(origin) {
+  Line(const LoggedInput& told, engine::Seconds origin) : origin_(origin) {
     time("t", told.time);
     std::visit(*this, told.input);
     if (!told.sender.empty()) field("sender", {told.sender});
@@ -122,9 +122,9 @@ std::size_t weigh(const Input& input) {
   return scales.total;
 }
 
-std::string toJson(const Told& told, engine::Seconds origin) { return Line(told, origin).finish(); }
+std::string toJson(const LoggedInput& told, engine::Seconds origin) { return Line(told, origin).finish(); }
 
-void Setup::take(const Told& told) {
+void Setup::take(const LoggedInput& told) {
   if (const auto* load = std::get_if<input::Load>(&told.input)) {
     if (load->alias) return keep("preload " + *load->alias, true, told);
     kept_.remove_if([](const Kept& kept) { return !kept.outlastsLoads; });
@@ -152,7 +152,7 @@ void Setup::take(const Told& told) {
 
 void Setup::stop() { keep("stop", false, {.input = input::Command{"stop", {}}}); }
 
-void Setup::keep(std::string key, bool outlastsLoads, const Told& told) {
+void Setup::keep(std::string key, bool outlastsLoads, const LoggedInput& told) {
   kept_.remove_if([&key](const Kept& kept) { return kept.key == key; });
   const std::size_t weight = std::holds_alternative<input::Load>(told.input) ? 0 : weigh(told.input);
   if (weight > setupBytes) return;
@@ -166,11 +166,11 @@ void Setup::keep(std::string key, bool outlastsLoads, const Told& told) {
   }
 }
 
-std::vector<Told> Setup::inputs() const {
-  std::vector<Told> all;
+std::vector<LoggedInput> Setup::inputs() const {
+  std::vector<LoggedInput> all;
   all.reserve(kept_.size());
   for (const Kept& kept : kept_) all.push_back(kept.told);
   return all;
 }
 
-}  // namespace colla::server::journal
+}  // namespace colla::server::log

@@ -14,7 +14,7 @@
 #include "engine/load.hpp"
 #include "engine/time.hpp"
 
-namespace colla::server::journal {
+namespace colla::server::log {
 
 // Its bytes are stored apart, once for each digest.
 struct File {
@@ -114,7 +114,7 @@ struct Report {
 using Input = std::variant<input::Load, input::Detect, input::Hear, input::Command, input::Set,
                            input::Evaluate, input::Osc, input::Watch, input::Read, input::Report>;
 
-struct Told {
+struct LoggedInput {
   std::uint64_t number = 0;  // within its session, from 1; a gap stands for lost inputs
   engine::Seconds time{};    // server time
   std::string sender;
@@ -131,29 +131,29 @@ std::size_t weigh(const engine::Datum& datum);
 std::size_t weigh(const Input& input);
 
 // One line of `colla log export --inputs`, without the newline.
-std::string toJson(const Told& told, engine::Seconds origin);
+std::string toJson(const LoggedInput& told, engine::Seconds origin);
 
 // The inputs whose effect lasts: scores, variables, mutes, settings, evaluated text and files. They stand
 // in for a session's past when that is no longer in the log.
 class Setup {
  public:
-  void take(const Told& told);
+  void take(const LoggedInput& told);
   // A run has ended, and with it what evaluated text had launched.
   void stop();
   // In the order told.
-  std::vector<Told> inputs() const;
+  std::vector<LoggedInput> inputs() const;
 
  private:
   struct Kept {
     std::string key;  // a later input with the same key replaces it
     bool outlastsLoads = false;
     std::size_t weight = 0;
-    Told told;
+    LoggedInput told;
   };
 
-  void keep(std::string key, bool outlastsLoads, const Told& told);
+  void keep(std::string key, bool outlastsLoads, const LoggedInput& told);
 
   std::list<Kept> kept_;
 };
 
-}  // namespace colla::server::journal
+}  // namespace colla::server::log

@@ -10,7 +10,7 @@
 #include "server/log/store/packing.hpp"
 #include "server/support/text.hpp"
 
-namespace colla::server::journal {
+namespace colla::server::log {
 namespace {
 
 namespace record = engine::record;
@@ -52,12 +52,12 @@ std::size_t weigh(const Item& item) { return sizeof(Item) + item.head.size() + i
 
 }  // namespace
 
-void Scribe::take(Entry&& entry) {
+void ItemEncoder::take(Entry&& entry) {
   std::visit([this](auto& held) { note(held); }, entry);
   if (page_.size() >= chunkBytes || inputs_.size() >= chunkBytes) cut();
 }
 
-void Scribe::note(const engine::Record& record) {
+void ItemEncoder::note(const engine::Record& record) {
   if (!run_) return;
   Progress& progress = run_->progress;
   advance(record.time);
@@ -87,7 +87,7 @@ void Scribe::note(const engine::Record& record) {
   progress.errors += std::holds_alternative<record::Error>(record.body) ? 1 : 0;
 }
 
-void Scribe::note(Told& told) {
+void ItemEncoder::note(LoggedInput& told) {
   if (!run_ && std::holds_alternative<input::Report>(told.input)) return;
   if (!run_ && !heeded_ && std::holds_alternative<input::Hear>(told.input)) {
     held_ = std::move(told);
@@ -97,14 +97,14 @@ void Scribe::note(Told& told) {
   write(told);
 }
 
-void Scribe::writeHeld() {
+void ItemEncoder::writeHeld() {
   if (held_) write(*held_);
   held_.reset();
 }
 
-void Scribe::write(Told& told) {
+void ItemEncoder::write(LoggedInput& told) {
   told.number = ++lastInput_;
-  if (!std::holds_alternative<input::Read>(told.input)) lastTold_ = lastInput_;
+  if (!std::holds_alternative<input::Read>(told.input)) lastCall_ = lastInput_;
   bool mentions = false;
   for (File& file : filesOf(told.input)) {
     file.digest = digestOf(*file.bytes);
@@ -141,7 +141,7 @@ void Scribe::write(Told& told) {
   inputs_ += packed;
 }
 
-void Scribe::note(const Begin& begin) {
+void ItemEncoder::note(const Begin& begin) {
   writeHeld();
   if (bytes_ > roomForInputs) return void(++lost_);
   run_ = Run{common_, {.beganPlaying = begin.playing, .playing = begin.playing}, setup_.inputs()};
@@ -151,23 +151,23 @@ void Scribe::note(const Begin& begin) {
   opening.localTime = localTime(begin.started);
   opening.origin = begin.origin.count();
   opening.number = begin.number;
-  opening.firstInput = begin.byInput ? lastTold_ : lastInput_ + 1;
+  opening.firstInput = begin.byInput ? lastCall_ : lastInput_ + 1;
   advance(begin.origin);
   reopen();
 }
 
 // Each performance names its own files, so that it is whole on a hub whatever was removed there before.
-void Scribe::reopen() {
+void ItemEncoder::reopen() {
   recentFiles_.clear();
   if (!run_) return;
-  for (const Told& told : run_->setup) {
+  for (const LoggedInput& told : run_->setup) {
     for (const File& file : filesOf(told.input)) writeFile(file, run_->opening.id, 0);
   }
   add(Kind::opening, run_->opening.id, 0, pack(run_->opening), pack(run_->setup));
   run_->changed = true;
 }
 
-void Scribe::note(const End& end) {
+void ItemEncoder::note(const End& end) {
   setup_.stop();
   if (!run_) return;
   advance(end.time);
@@ -177,9 +177,9 @@ void Scribe::note(const End& end) {
   run_.reset();
 }
 
-void Scribe::note(const Setting& setting) { common_.settings[setting.name] = setting.value; }
+void ItemEncoder::note(const Setting& setting) { common_.settings[setting.name] = setting.value; }
 
-void Scribe::note(const Loss& loss) {
+void ItemEncoder::note(const Loss& loss) {
   lastInput_ += loss.inputs;
   if (!run_) return;
   run_->progress.lost += loss.records + loss.inputs;
@@ -187,7 +187,7 @@ void Scribe::note(const Loss& loss) {
   run_->changed = true;
 }
 
-void Scribe::mentionLoss() {
+void ItemEncoder::mentionLoss() {
   if (run_->unmentioned == 0) return;
   const std::string text = fmt::format("the log lost {} records here", std::exchange(run_->unmentioned, 0));
   appendToPage(page_,
@@ -195,14 +195,14 @@ void Scribe::mentionLoss() {
   ++run_->progress.records;
 }
 
-void Scribe::advance(Seconds time) {
+void ItemEncoder::advance(Seconds time) {
   if (!run_) return;
   run_->progress.end = std::max(run_->progress.end, time.count());
   run_->changed = true;
 }
 
 // Inputs go first, so that no crash leaves records without their causes.
-void Scribe::cut() {
+void ItemEncoder::cut() {
   if (!inputs_.empty()) add(Kind::inputs, common_.session, static_cast<double>(lastInput_), {}, inputs_);
   inputs_.clear();
   if (!run_ || !run_->changed) return;
@@ -214,18 +214,18 @@ void Scribe::cut() {
   run_->changed = false;
 }
 
-void Scribe::close() {
+void ItemEncoder::close() {
   if (run_) note(End{Seconds(run_->progress.end)});
   cut();
   add(Kind::close, common_.session, 0, {}, {});
 }
 
-void Scribe::writeFile(const File& file, const std::string& owner, double reach) {
+void ItemEncoder::writeFile(const File& file, const std::string& owner, double reach) {
   add(Kind::file, owner, reach, file.digest, *file.bytes);
 }
 
-void Scribe::add(Kind kind, const std::string& owner, double reach, const std::string& head,
-                 std::string_view data) {
+void ItemEncoder::add(Kind kind, const std::string& owner, double reach, const std::string& head,
+                      std::string_view data) {
   for (std::uint64_t part = 0; part == 0 || !data.empty(); ++part) {
     const std::string_view piece = data.substr(0, itemBytes);
     data.remove_prefix(piece.size());
@@ -235,11 +235,11 @@ void Scribe::add(Kind kind, const std::string& owner, double reach, const std::s
   }
 }
 
-void Scribe::drop(std::size_t count) {
+void ItemEncoder::drop(std::size_t count) {
   for (; count > 0; --count) {
     bytes_ -= weigh(items_.front());
     items_.pop_front();
   }
 }
 
-}  // namespace colla::server::journal
+}  // namespace colla::server::log

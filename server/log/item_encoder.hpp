@@ -11,9 +11,9 @@
 #include "server/log/inputs.hpp"
 #include "server/log/store/store.hpp"
 
-namespace colla::server::journal {
+namespace colla::server::log {
 
-class Scribe {
+class ItemEncoder {
  public:
   struct Begin {
     std::string id;
@@ -35,10 +35,10 @@ class Scribe {
     std::uint64_t records = 0;
     std::uint64_t inputs = 0;
   };
-  using Entry = std::variant<engine::Record, Told, Begin, End, Setting, Loss>;
+  using Entry = std::variant<engine::Record, LoggedInput, Begin, End, Setting, Loss>;
 
   // `common` is what the session's performances share.
-  explicit Scribe(Opening common) : common_(std::move(common)) {}
+  explicit ItemEncoder(Opening common) : common_(std::move(common)) {}
 
   void take(Entry&& entry);
   // Makes items of all that it has taken.
@@ -62,19 +62,19 @@ class Scribe {
   struct Run {
     Opening opening;
     Progress progress;
-    std::vector<Told> setup;
+    std::vector<LoggedInput> setup;
     bool changed = true;
     std::uint64_t unmentioned = 0;  // lost records that the trace does not yet tell of
   };
 
   void note(const engine::Record& record);
-  void note(Told& told);
+  void note(LoggedInput& told);
   void note(const Begin& begin);
   void note(const End& end);
   void note(const Setting& setting);
   void note(const Loss& loss);
 
-  void write(Told& told);
+  void write(LoggedInput& told);
   void writeHeld();
   void writeFile(const File& file, const std::string& owner, double reach);
   void mentionLoss();
@@ -86,14 +86,14 @@ class Scribe {
   Setup setup_;
   std::optional<Run> run_;
   std::uint64_t lastInput_ = 0;
-  std::uint64_t lastTold_ = 0;  // the last input that was a call of the engine
+  std::uint64_t lastCall_ = 0;  // the last input that was a call of the engine
   std::string inputs_;
   std::string page_;
   // Whether any text that the engine has had can tell what is heard between runs. Until then, only the last
   // such hearing is kept, and an idle server with a microphone writes nothing.
   bool heeded_ = false;
   bool heededByPreloads_ = false;
-  std::optional<Told> held_;
+  std::optional<LoggedInput> held_;
   std::map<std::string, engine::Seconds> recentFiles_;  // when each digest was last written
 
   std::deque<Item> items_;
@@ -102,4 +102,4 @@ class Scribe {
   std::uint64_t lost_ = 0;
 };
 
-}  // namespace colla::server::journal
+}  // namespace colla::server::log

@@ -6,7 +6,7 @@
 #include "server/log/performance_log.hpp"
 #include "server/log/records.hpp"
 
-namespace colla::server::journal {
+namespace colla::server::log {
 namespace {
 
 using engine::Seconds;
@@ -51,13 +51,13 @@ struct Teller {
 
 }  // namespace
 
-Driver::Driver(World& world, const engine::Options& options, Journal* journal)
-    : world_(world), journal_(journal), engine_(*this, options) {
+LoggedEngine::LoggedEngine(World& world, const engine::Options& options, PerformanceLog* log)
+    : world_(world), log_(log), engine_(*this, options) {
   // The engine counts its ticks from the first time that it is told.
   engine_.advanceTo(now_);
 }
 
-std::optional<Seconds> Driver::advance(Seconds clock) {
+std::optional<Seconds> LoggedEngine::advance(Seconds clock) {
   telling_ = false;
   const std::optional<Seconds> next = engine_.nextDeadline();
   if (next && *next <= clock) {
@@ -70,8 +70,8 @@ std::optional<Seconds> Driver::advance(Seconds clock) {
   return std::nullopt;
 }
 
-Answer Driver::tell(const Input& input, std::string sender, engine::ProgramPtr program) {
-  if (journal_ != nullptr) journal_->add(Told{0, now_, std::move(sender), input});
+Answer LoggedEngine::tell(const Input& input, std::string sender, engine::ProgramPtr program) {
+  if (log_ != nullptr) log_->add(LoggedInput{0, now_, std::move(sender), input});
   Teller teller{engine_, now_, std::move(program), {}};
   telling_ = true;
   std::visit(teller, input);
@@ -79,40 +79,40 @@ Answer Driver::tell(const Input& input, std::string sender, engine::ProgramPtr p
   return std::move(teller.answer);
 }
 
-void Driver::detect(const engine::Detection& detection) {
+void LoggedEngine::detect(const engine::Detection& detection) {
   if (detection.epoch.value_or(epoch_) != epoch_) return;
   const std::optional<double> tempo = detection.tempo ? std::optional(detection.tempo->bpm) : std::nullopt;
   tell(input::Detect{detection.index, detection.onset, tempo, detection.confidence, detection.lead});
 }
 
-void Driver::report(engine::Record::Body body) {
+void LoggedEngine::report(engine::Record::Body body) {
   engine::Record record{now_, runStart_, std::move(body)};
-  if (journal_ != nullptr) {
+  if (log_ != nullptr) {
     input::Report report;
     appendToPage(report.page, record);
-    journal_->add(Told{0, now_, {}, std::move(report)});
+    log_->add(LoggedInput{0, now_, {}, std::move(report)});
   }
   emit(std::move(record));
 }
 
-void Driver::emit(engine::Record&& record) {
+void LoggedEngine::emit(engine::Record&& record) {
   runStart_ = record.runStart;
   if (const auto* expect = std::get_if<engine::record::Expect>(&record.body)) epoch_ = expect->epoch;
   world_.take(record);
-  if (journal_ != nullptr) journal_->add(std::move(record), telling_);
+  if (log_ != nullptr) log_->add(std::move(record), telling_);
 }
 
-engine::FileContent Driver::readFile(const std::string& path) {
+engine::FileContent LoggedEngine::readFile(const std::string& path) {
   engine::FileContent content = world_.readFile(path);
-  if (journal_ == nullptr) return content;
+  if (log_ == nullptr) return content;
   input::Read read{{path, {}, {}}, {}};
   if (content.bytes) {
     read.file.bytes = std::make_shared<const std::string>(*content.bytes);
   } else {
     read.problem = content.problem;
   }
-  journal_->add(Told{0, now_, {}, std::move(read)});
+  log_->add(LoggedInput{0, now_, {}, std::move(read)});
   return content;
 }
 
-}  // namespace colla::server::journal
+}  // namespace colla::server::log

@@ -9,11 +9,11 @@
 #include "engine/engine.hpp"
 #include "server/log/inputs.hpp"
 
-namespace colla::server::journal {
+namespace colla::server::log {
 
-class Journal;
+class PerformanceLog;
 
-// Its functions must not call back into the driver, except for `now`.
+// Its functions must not call back into the logged engine, except for `now`.
 class World {
  public:
   virtual ~World() = default;
@@ -27,10 +27,10 @@ struct Answer {
   std::vector<engine::Diagnostic> diagnostics;  // of evaluated text
 };
 
-class Driver : private engine::Host {
+class LoggedEngine : private engine::Host {
  public:
-  // `journal` may be null.
-  Driver(World& world, const engine::Options& options, Journal* journal);
+  // `log` may be null.
+  LoggedEngine(World& world, const engine::Options& options, PerformanceLog* log);
 
   // Runs the next instant if it is due by `clock`, and returns its date. Or else makes `clock` the present.
   std::optional<engine::Seconds> advance(engine::Seconds clock);
@@ -50,7 +50,7 @@ class Driver : private engine::Host {
   engine::FileContent readFile(const std::string& path) override;
 
   World& world_;
-  Journal* journal_;
+  PerformanceLog* log_;
   engine::Seconds now_{};
   engine::Seconds runStart_{};
   std::uint64_t epoch_ = 0;
@@ -58,4 +58,4 @@ class Driver : private engine::Host {
   engine::Engine engine_;
 };
 
-}  // namespace colla::server::journal
+}  // namespace colla::server::log

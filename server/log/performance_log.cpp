@@ -8,7 +8,7 @@
 #include "server/log/run_boundaries.hpp"
 #include "server/log/writer.hpp"
 
-namespace colla::server::journal {
+namespace colla::server::log {
 namespace {
 
 namespace record = engine::record;
@@ -33,11 +33,11 @@ std::mt19937_64 seededAtRandom() {
 }
 
 std::size_t weigh(const engine::Record& made) {
-  std::size_t total = sizeof(Scribe::Entry);
+  std::size_t total = sizeof(ItemEncoder::Entry);
   std::visit(
       [&total](const auto& body) {
         if constexpr (requires { body.args; }) {
-          for (const engine::Datum& arg : body.args) total += journal::weigh(arg);
+          for (const engine::Datum& arg : body.args) total += log::weigh(arg);
         }
         if constexpr (requires { body.series; }) {
           for (const auto& series : body.series)
@@ -54,16 +54,16 @@ std::size_t weigh(const engine::Record& made) {
 }  // namespace
 
 // The engine's side: it tells where runs begin and end, and drops what the queue has no room for.
-class Journal::Tap {
+class PerformanceLog::Tap {
  public:
   using Batch = Writer::Batch;
 
   Tap(Writer& writer, const std::mt19937_64& random) : writer_(writer), random_(random) {}
 
-  void add(Told&& told) {
+  void add(LoggedInput&& told) {
     if (auto* load = std::get_if<input::Load>(&told.input)) markOrigin(*load);
     if (hasRoom(roomForInputs)) {
-      const std::size_t bytes = journal::weigh(told.input);
+      const std::size_t bytes = log::weigh(told.input);
       return put(std::move(told), bytes);
     }
     // Later performances could do nothing without their score, so it only waits.
@@ -75,7 +75,7 @@ class Journal::Tap {
   }
 
   void add(engine::Record&& made, bool byInput) {
-    const Runs::Edges edges = runs_.take(made);
+    const RunBoundaries::Edges edges = runs_.take(made);
     const Seconds time = made.time;
     if (const auto* change = std::get_if<record::TransportChange>(&made.body)) {
       if (change->state != engine::Transport::paused) playing_ = change->state == engine::Transport::playing;
@@ -101,7 +101,7 @@ class Journal::Tap {
   }
 
   void setting(std::string name, std::string value) {
-    if (hasRoom(roomForInputs)) put(Scribe::Setting{std::move(name), std::move(value)});
+    if (hasRoom(roomForInputs)) put(ItemEncoder::Setting{std::move(name), std::move(value)});
   }
 
   void flush() {
@@ -117,7 +117,7 @@ class Journal::Tap {
 
   bool hasRoom(std::size_t limit) const { return writer_.queued() + (batch_ ? batch_->bytes : 0) < limit; }
 
-  void put(Scribe::Entry&& entry, std::size_t bytes = sizeof(Scribe::Entry)) {
+  void put(ItemEncoder::Entry&& entry, std::size_t bytes = sizeof(ItemEncoder::Entry)) {
     if (!batch_) batch_ = std::make_unique<Batch>();
     if (loss_.records + loss_.inputs > 0) {
       batch_->entries.emplace_back(std::exchange(loss_, {}));
@@ -135,14 +135,14 @@ class Journal::Tap {
     if (!open_) return writer_.countLoss();
     const std::string id = newId(random_);
     if (writer_.recorder) writer_.recorder->begin(id, origin);
-    put(Scribe::Begin{id, number_, origin, wallTime(), playing_, byInput});
+    put(ItemEncoder::Begin{id, number_, origin, wallTime(), playing_, byInput});
     urgent_ = true;
   }
 
   void end(Seconds time) {
     if (!std::exchange(open_, false)) return;
     if (writer_.recorder) writer_.recorder->end();
-    put(Scribe::End{time});
+    put(ItemEncoder::End{time});
     urgent_ = true;
   }
 
@@ -150,19 +150,19 @@ class Journal::Tap {
 
   Writer& writer_;
   std::mt19937_64 random_;
-  Runs runs_;
+  RunBoundaries runs_;
   std::uint64_t number_ = 0;
   bool open_ = false;  // a run is on, and is being logged
   bool playing_ = false;
   std::unique_ptr<Batch> batch_;
   bool urgent_ = false;
-  Scribe::Loss loss_;
-  std::optional<Told> lateLoad_;
+  ItemEncoder::Loss loss_;
+  std::optional<LoggedInput> lateLoad_;
   std::set<std::optional<std::string>> askedFromOutside_;  // the aliases of loads still to come
   bool fromNetwork_ = false;
 };
 
-Journal::Journal(const ServerOptions& options, Alarm alarm) {
+PerformanceLog::PerformanceLog(const LiveOptions& options, Alarm alarm) {
   if (options.log.disabled) return;
   // Or a limit on the size of files would end the program, where it should only fail a write.
   std::signal(SIGXFSZ, SIG_IGN);
@@ -171,37 +171,37 @@ Journal::Journal(const ServerOptions& options, Alarm alarm) {
   tap_ = std::make_unique<Tap>(*writer_, random);
 }
 
-Journal::~Journal() = default;
+PerformanceLog::~PerformanceLog() = default;
 
-void Journal::start() {
+void PerformanceLog::start() {
   if (writer_) writer_->start();
 }
 
-void Journal::stop() {
+void PerformanceLog::stop() {
   if (writer_) writer_->stop();
 }
 
-void Journal::add(Told&& told) {
+void PerformanceLog::add(LoggedInput&& told) {
   if (tap_) tap_->add(std::move(told));
 }
 
-void Journal::add(engine::Record&& record, bool byInput) {
+void PerformanceLog::add(engine::Record&& record, bool byInput) {
   if (tap_) tap_->add(std::move(record), byInput);
 }
 
-void Journal::setting(std::string name, std::string value) {
+void PerformanceLog::setting(std::string name, std::string value) {
   if (tap_) tap_->setting(std::move(name), std::move(value));
 }
 
-void Journal::flush() {
+void PerformanceLog::flush() {
   if (tap_) tap_->flush();
 }
 
-void Journal::hear(Seconds start, std::span<const float> samples, double rate) {
+void PerformanceLog::hear(Seconds start, std::span<const float> samples, double rate) {
   if (writer_ && writer_->recorder) writer_->recorder->hear(start, samples, rate);
 }
 
-void Journal::setServerName(const std::string& name) {
+void PerformanceLog::setServerName(const std::string& name) {
   if (!writer_) return;
   writer_->withShared([&](Writer::Shared& shared) {
     shared.serverName = name;
@@ -209,20 +209,20 @@ void Journal::setServerName(const std::string& name) {
   });
 }
 
-std::string Journal::serverName() const {
+std::string PerformanceLog::serverName() const {
   return writer_ ? writer_->withShared([](Writer::Shared& shared) { return shared.serverName; }) : "";
 }
 
-std::string Journal::current() const {
+std::string PerformanceLog::current() const {
   return writer_ ? writer_->withShared([](Writer::Shared& shared) { return shared.current; }) : "";
 }
 
-void Journal::onListChange(Task task) {
+void PerformanceLog::onListChange(Task task) {
   if (writer_) writer_->withShared([&](Writer::Shared& shared) { shared.onListChange = std::move(task); });
 }
 
-void Journal::settle(Seconds patience) {
+void PerformanceLog::settle(Seconds patience) {
   if (writer_) writer_->settle(patience);
 }
 
-}  // namespace colla::server::journal
+}  // namespace colla::server::log

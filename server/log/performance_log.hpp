@@ -12,23 +12,23 @@
 #include "server/log/inputs.hpp"
 #include "server/support/strand.hpp"
 
-namespace colla::server::journal {
+namespace colla::server::log {
 
-class Journal {
+class PerformanceLog {
  public:
   // From the log's threads. An empty text ends the alarm of that key.
   using Alarm = std::function<void(const std::string& key, const std::string& text)>;
 
   // With options.log.disabled, it does nothing.
-  Journal(const ServerOptions& options, Alarm alarm);
-  ~Journal();
+  PerformanceLog(const LiveOptions& options, Alarm alarm);
+  ~PerformanceLog();
   // Opens the log. No alarm comes before this.
   void start();
   // Writes what is left, once the engine has stopped.
   void stop();
 
   // On the engine's strand. `byInput` says that the last input caused the record, not a timer.
-  void add(Told&& told);
+  void add(LoggedInput&& told);
   void add(engine::Record&& record, bool byInput);
   // For the performances that begin from now on.
   void setting(std::string name, std::string value);
@@ -57,4 +57,4 @@ class Journal {
   std::unique_ptr<Tap> tap_;
 };
 
-}  // namespace colla::server::journal
+}  // namespace colla::server::log

@@ -8,7 +8,7 @@
 #include "server/codec/convert.hpp"
 #include "server/support/failure.hpp"
 
-namespace colla::server::journal {
+namespace colla::server::log {
 namespace {
 
 namespace record = engine::record;
@@ -124,7 +124,7 @@ class Row {
 
 void appendToPage(std::string& page, const engine::Record& record) {
   v1::PerformancePage one;
-  api::fill(*one.add_records(), record);
+  codec::fill(*one.add_records(), record);
   one.AppendToString(&page);
 }
 
@@ -133,7 +133,7 @@ std::vector<engine::Record> recordsOf(const std::string& page) {
   parse(parsed, page);
   std::vector<engine::Record> records;
   for (const v1::Record& stored : parsed.records()) {
-    if (std::optional<engine::Record> known = api::toRecord(stored)) records.push_back(std::move(*known));
+    if (std::optional<engine::Record> known = codec::toRecord(stored)) records.push_back(std::move(*known));
   }
   return records;
 }
@@ -178,7 +178,7 @@ const v1::Record* RecordReader::next() { return done() ? nullptr : &page_->recor
 
 std::optional<engine::Record> RecordReader::nextKnown() {
   while (const v1::Record* stored = next()) {
-    if (std::optional<engine::Record> known = api::toRecord(*stored)) return known;
+    if (std::optional<engine::Record> known = codec::toRecord(*stored)) return known;
   }
   return std::nullopt;
 }
@@ -206,7 +206,7 @@ std::string csvCell(std::string_view text) {
   std::string cell;
   bool begins = true;
   if (!text.empty() && (text[0] == '\t' || text[0] == '\r' || text[0] == '\n')) cell += '\'';
-  for (const char c : api::validText(text)) {
+  for (const char c : codec::validText(text)) {
     if (begins && formula.find(c) != std::string_view::npos) {
       cell.insert(cell.find_last_not_of(' ') + 1, 1, '\'');
     }
@@ -219,4 +219,4 @@ std::string csvCell(std::string_view text) {
   return plain ? cell : '"' + cell + '"';
 }
 
-}  // namespace colla::server::journal
+}  // namespace colla::server::log

@@ -15,7 +15,7 @@ class PerformancePage;
 class Record;
 }  // namespace colla::v1
 
-namespace colla::server::journal {
+namespace colla::server::log {
 
 // Pages that are joined make a page.
 void appendToPage(std::string& page, const engine::Record& record);
@@ -58,4 +58,4 @@ void appendLine(std::string& out, const engine::Record& record, Format format);
 // Text that a spreadsheet will show as it is, and never take for a formula.
 std::string csvCell(std::string_view text);
 
-}  // namespace colla::server::journal
+}  // namespace colla::server::log

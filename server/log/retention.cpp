@@ -4,7 +4,7 @@
 
 #include "server/support/failure.hpp"
 
-namespace colla::server::journal {
+namespace colla::server::log {
 namespace {
 
 // What a power cut can take, against the wear of a flash disk.
@@ -14,19 +14,20 @@ constexpr Seconds breather{0.05};
 
 }  // namespace
 
-Keeper::Keeper(std::filesystem::path dataFolder, const Retention& retention, Complain complain)
+RetentionWorker::RetentionWorker(std::filesystem::path dataFolder, const Retention& retention,
+                                 Complain complain)
     : dataFolder_(std::move(dataFolder)), retention_(retention), complain_(std::move(complain)) {}
 
-void Keeper::start() {
+void RetentionWorker::start() {
   strand_.post([this] { timer_.at(serverTime() + roundPeriod / 4, [this] { round(); }); });
 }
 
-void Keeper::stop() {
+void RetentionWorker::stop() {
   strand_.stop();
   store_.reset();
 }
 
-void Keeper::round() {
+void RetentionWorker::round() {
   Tidied tidied;
   try {
     if (!store_ || store_->hasMoved()) store_.emplace(dataFolder_, Store::Mode::existing);
@@ -44,4 +45,4 @@ void Keeper::round() {
   timer_.at(serverTime() + (tidied.more ? breather : roundPeriod), [this] { round(); });
 }
 
-}  // namespace colla::server::journal
+}  // namespace colla::server::log

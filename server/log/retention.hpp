@@ -9,15 +9,15 @@
 #include "server/log/store/store.hpp"
 #include "server/support/strand.hpp"
 
-namespace colla::server::journal {
+namespace colla::server::log {
 
-class Keeper {
+class RetentionWorker {
  public:
   // Told after each round of what is wrong, if anything is.
   using Complain = std::function<void(const std::string& text)>;
 
-  Keeper(std::filesystem::path dataFolder, const Retention& retention, Complain complain);
-  ~Keeper() { stop(); }
+  RetentionWorker(std::filesystem::path dataFolder, const Retention& retention, Complain complain);
+  ~RetentionWorker() { stop(); }
   void start();
   void stop();
 
@@ -32,4 +32,4 @@ class Keeper {
   Timer timer_{strand_};
 };
 
-}  // namespace colla::server::journal
+}  // namespace colla::server::log

@@ -5,9 +5,9 @@
 
 #include "engine/record.hpp"
 
-namespace colla::server::journal {
+namespace colla::server::log {
 
-class Runs {
+class RunBoundaries {
  public:
   // About one record, in this order.
   struct Edges {
@@ -32,4 +32,4 @@ class Runs {
   bool open_ = false;
 };
 
-}  // namespace colla::server::journal
+}  // namespace colla::server::log

@@ -9,7 +9,7 @@
 #include "server/log/store/presence.hpp"
 #include "server/support/metrics.hpp"
 
-namespace colla::server::journal {
+namespace colla::server::log {
 namespace {
 
 // What a crash can take, against the number of rows and commits.
@@ -28,35 +28,35 @@ metrics::Number lostTotal("log_lost_total", "Records and inputs that the log had
 
 }  // namespace
 
-Journal::Writer::Writer(const ServerOptions& options, Alarm alarm, const std::string& session)
+PerformanceLog::Writer::Writer(const LiveOptions& options, Alarm alarm, const std::string& session)
     : dataFolder_(options.dataFolder),
       session_(session),
       alarm_(std::move(alarm)),
-      scribe_({.session = session,
-               .seed = options.seed,
-               .allowSystem = options.allowSystem,
-               .version = options.log.version}),
-      keeper_(dataFolder_, options.log.retention,
-              [this](const std::string& text) { raise("log-upkeep", failing_ ? "" : text); }) {
+      encoder_({.session = session,
+                .seed = options.seed,
+                .allowSystem = options.allowSystem,
+                .version = options.log.version}),
+      retention_(dataFolder_, options.log.retention,
+                 [this](const std::string& text) { raise("log-upkeep", failing_ ? "" : text); }) {
   if (options.log.recordAudio) {
     recorder.emplace(recordingsFolder(dataFolder_), options.log.retention,
                      [this](const std::string& text) { raise("recording", text); });
   }
 }
 
-void Journal::Writer::start() {
+void PerformanceLog::Writer::start() {
   strand_.post([this] { tick(); });
-  keeper_.start();
+  retention_.start();
 }
 
-void Journal::Writer::stop() {
+void PerformanceLog::Writer::stop() {
   if (std::exchange(stopped_, true)) return;
   if (recorder) recorder->stop();
-  keeper_.stop();
+  retention_.stop();
   strand_.post([this] {
     timer_.cancel();
     drain();
-    scribe_.close();
+    encoder_.close();
     commit();
     store_.reset();
     presence_ = Descriptor();
@@ -64,7 +64,7 @@ void Journal::Writer::stop() {
   strand_.stop();
 }
 
-void Journal::Writer::push(std::unique_ptr<Batch> batch, bool urgent) {
+void PerformanceLog::Writer::push(std::unique_ptr<Batch> batch, bool urgent) {
   const std::size_t total = queued_ += batch->bytes;
   queueBytes.set(static_cast<std::int64_t>(total));
   Batch* const top = batch.release();
@@ -74,7 +74,7 @@ void Journal::Writer::push(std::unique_ptr<Batch> batch, bool urgent) {
   if ((urgent || total > wakeBytes) && !woken_.exchange(true)) strand_.post([this] { write(); });
 }
 
-void Journal::Writer::settle(Seconds patience) {
+void PerformanceLog::Writer::settle(Seconds patience) {
   const auto written = std::make_shared<std::promise<void>>();
   const std::future<void> done = written->get_future();
   strand_.post([this, written] {
@@ -84,18 +84,18 @@ void Journal::Writer::settle(Seconds patience) {
   done.wait_for(patience);
 }
 
-void Journal::Writer::tick() {
+void PerformanceLog::Writer::tick() {
   timer_.at(serverTime() + commitPeriod, [this] { tick(); });
   write();
 }
 
-void Journal::Writer::write() {
+void PerformanceLog::Writer::write() {
   woken_ = false;
-  scribe_.setServer(withShared([](Shared& shared) { return shared.serverName; }));
+  encoder_.setServer(withShared([](Shared& shared) { return shared.serverName; }));
   drain();
-  scribe_.cut();
+  encoder_.cut();
   commit();
-  const std::uint64_t lost = dropped_ + scribe_.lost();
+  const std::uint64_t lost = dropped_ + encoder_.lost();
   if (lost > reported_) {
     lostTotal.add(static_cast<std::int64_t>(lost - std::exchange(reported_, lost)));
     lastLoss_ = serverTime();
@@ -105,21 +105,21 @@ void Journal::Writer::write() {
   }
 }
 
-void Journal::Writer::drain() {
+void PerformanceLog::Writer::drain() {
   std::vector<std::unique_ptr<Batch>> newestFirst;
   for (Batch* batch = stack_.exchange(nullptr); batch != nullptr; batch = batch->next) {
     newestFirst.emplace_back(batch);
   }
   for (; !newestFirst.empty(); newestFirst.pop_back()) {
-    for (Scribe::Entry& entry : newestFirst.back()->entries) scribe_.take(std::move(entry));
+    for (ItemEncoder::Entry& entry : newestFirst.back()->entries) encoder_.take(std::move(entry));
     queued_ -= newestFirst.back()->bytes;
     // A long backlog is committed as it goes.
-    if (!failing_ && scribe_.items().size() >= backlogItems) commit();
+    if (!failing_ && encoder_.items().size() >= backlogItems) commit();
   }
   queueBytes.set(static_cast<std::int64_t>(queued_));
 }
 
-void Journal::Writer::commit() {
+void PerformanceLog::Writer::commit() {
   if (std::error_code ignored; !aside_.empty() && !std::filesystem::exists(aside_, ignored)) {
     aside_.clear();
     raise("log-damaged", "");
@@ -144,43 +144,44 @@ void Journal::Writer::commit() {
     failing_ = true;
     raise("log", std::string("performances are not being logged: ") + failure.what());
   }
-  waitingItems.set(std::ssize(scribe_.items()));
+  waitingItems.set(std::ssize(encoder_.items()));
 }
 
-void Journal::Writer::open() {
+void PerformanceLog::Writer::open() {
   store_.reset();
   presence_ = bePresent(dataFolder_, session_);
   store_.emplace(dataFolder_, Store::Mode::create);
   const std::string identity = store_->identity();
-  if (!identity_.empty() && identity != identity_) scribe_.reopen();
+  if (!identity_.empty() && identity != identity_) encoder_.reopen();
   identity_ = identity;
   store_->recover();
 }
 
-void Journal::Writer::store() {
+void PerformanceLog::Writer::store() {
   if (!store_ || store_->hasMoved()) open();
   bool listed = false;
-  while (!scribe_.items().empty()) {
+  while (!encoder_.items().empty()) {
     std::vector<Item> slice;
     std::size_t bytes = 0;
-    for (auto item = scribe_.items().begin(); item != scribe_.items().end() && bytes < commitBytes; ++item) {
+    for (auto item = encoder_.items().begin(); item != encoder_.items().end() && bytes < commitBytes;
+         ++item) {
       slice.push_back(*item);
       bytes += sizeof(Item) + item->data.size();
       listed = listed || item->kind == Item::Kind::opening;
     }
     store_->append(slice);
-    scribe_.drop(slice.size());
+    encoder_.drop(slice.size());
   }
   withShared([&](Shared& shared) {
-    listed = std::exchange(shared.current, scribe_.current()) != shared.current || listed;
+    listed = std::exchange(shared.current, encoder_.current()) != shared.current || listed;
     if (listed && shared.onListChange) shared.onListChange();
   });
 }
 
-void Journal::Writer::raise(const std::string& key, const std::string& text) {
+void PerformanceLog::Writer::raise(const std::string& key, const std::string& text) {
   withShared([&](Shared& shared) {
     if (std::exchange(shared.alarms[key], text) != text) alarm_(key, text);
   });
 }
 
-}  // namespace colla::server::journal
+}  // namespace colla::server::log

@@ -17,18 +17,18 @@
 #include "server/log/store/store.hpp"
 #include "server/support/descriptor.hpp"
 
-namespace colla::server::journal {
+namespace colla::server::log {
 
-class Journal::Writer {
+class PerformanceLog::Writer {
  public:
   // What one call of the engine gave.
   struct Batch {
-    std::vector<Scribe::Entry> entries;
+    std::vector<ItemEncoder::Entry> entries;
     std::size_t bytes = 0;
     Batch* next = nullptr;
   };
 
-  Writer(const ServerOptions& options, Alarm alarm, const std::string& session);
+  Writer(const LiveOptions& options, Alarm alarm, const std::string& session);
   ~Writer() { stop(); }
 
   void start();
@@ -53,7 +53,7 @@ class Journal::Writer {
     return work(shared_);
   }
 
-  std::optional<Recorder> recorder;
+  std::optional<AudioRecorder> recorder;
 
  private:
   void tick();
@@ -80,7 +80,7 @@ class Journal::Writer {
   std::atomic<bool> failing_ = false;
 
   // On the strand.
-  Scribe scribe_;
+  ItemEncoder encoder_;
   Descriptor presence_;
   std::optional<Store> store_;
   std::string identity_;
@@ -89,7 +89,7 @@ class Journal::Writer {
   Seconds lastLoss_{};
   Strand strand_{"colla-log"};
   Timer timer_{strand_};
-  Keeper keeper_;
+  RetentionWorker retention_;
 };
 
-}  // namespace colla::server::journal
+}  // namespace colla::server::log

@@ -4,37 +4,38 @@
 #include "server/requests/requests.hpp"
 #include "server/support/failure.hpp"
 
-namespace colla::server::api {
+namespace colla::server::requests {
 namespace {
 
 using Kind = Failure::Kind;
 
-void hello(const CallPtr& call) {
+void hello(const web::CallPtr& call) {
   const v1::ClientHello& client = call->request.hello();
-  if (client.version() != protocolVersion) {
-    throw Failure(Kind::unsupportedVersion, "this server speaks version " + std::to_string(protocolVersion) +
+  if (client.version() != codec::protocolVersion) {
+    throw Failure(Kind::unsupportedVersion, "this server speaks version " +
+                                                std::to_string(codec::protocolVersion) +
                                                 " of the protocol, not " + std::to_string(client.version()));
   }
   call->session->introduce(client.name(), client.display());
   here(call, [&] { call->session->fillHello(*call->response().mutable_hello()); });
 }
 
-void readClock(const CallPtr& call) {
+void readClock(const web::CallPtr& call) {
   here(call, [&] {
     call->response().mutable_clock()->set_client_time(call->request.clock().client_time());
     call->response().mutable_clock()->set_server_time(serverTime().count());
   });
 }
 
-void getStatus(const CallPtr& call) {
-  here(call, [&] { call->context().hub.fillStatus(*call->response().mutable_status()); });
+void getStatus(const web::CallPtr& call) {
+  here(call, [&] { call->context().broadcaster.fillStatus(*call->response().mutable_status()); });
 }
 
-void getScore(const CallPtr& call) {
-  here(call, [&] { call->context().hub.fillScore(*call->response().mutable_score()); });
+void getScore(const web::CallPtr& call) {
+  here(call, [&] { call->context().broadcaster.fillScore(*call->response().mutable_score()); });
 }
 
-void listFunctions(const CallPtr& call) {
+void listFunctions(const web::CallPtr& call) {
   here(call, [&call] {
     v1::Functions& functions = *call->response().mutable_functions();
     for (const engine::FunctionInfo& function : engine::functionCatalogue()) {
@@ -49,7 +50,7 @@ void listFunctions(const CallPtr& call) {
 
 }  // namespace
 
-void addBasicRequests(Routes& routes) {
+void addBasicRequests(web::Routes& routes) {
   routes.add(v1::Request::kHello, hello);
   routes.add(v1::Request::kClock, readClock);
   routes.add(v1::Request::kGetStatus, getStatus);
@@ -57,4 +58,4 @@ void addBasicRequests(Routes& routes) {
   routes.add(v1::Request::kListFunctions, listFunctions);
 }
 
-}  // namespace colla::server::api
+}  // namespace colla::server::requests

@@ -10,7 +10,7 @@
 #include "server/support/failure.hpp"
 #include "server/web/access/permissions.hpp"
 
-namespace colla::server::api {
+namespace colla::server::requests {
 namespace {
 
 using engine::Datum;
@@ -18,25 +18,25 @@ using engine::Engine;
 using Kind = Failure::Kind;
 
 // `isCode` says that the input carries a client's own code.
-void tell(Services& services, const CallPtr& call, journal::Input input, bool isCode = false) {
+void tell(Services& services, const web::CallPtr& call, log::Input input, bool isCode = false) {
   onEngine(
       services, call,
       [&services, call, input = std::move(input), isCode, sender = call->session->peer()](Engine&, Seconds) {
         if (isCode) services.engine.channels().beforeEvaluate();
-        const journal::Answer answer = services.engine.tell(input, sender);
+        const log::Answer answer = services.engine.tell(input, sender);
         addDiagnostics(*call, answer.diagnostics);
         refuseErrors(answer.diagnostics);
         check(answer.refusal);
       });
 }
 
-void runCommand(Services& services, const CallPtr& call, std::string name, std::vector<Datum> args) {
-  tell(services, call, journal::input::Command{std::move(name), std::move(args)});
+void runCommand(Services& services, const web::CallPtr& call, std::string name, std::vector<Datum> args) {
+  tell(services, call, log::input::Command{std::move(name), std::move(args)});
 }
 
-void transport(Services& services, const CallPtr& call) {
+void transport(Services& services, const web::CallPtr& call) {
   const v1::Transport& request = call->request.transport();
-  const std::string name = commandName(request.action());
+  const std::string name = codec::commandName(request.action());
   if (name.empty()) throw Failure(Kind::badArgument, "transport needs an action");
   const bool seeks = name.ends_with("from") || name.ends_with("to");
   if (seeks != (request.target_case() != v1::Transport::TARGET_NOT_SET)) {
@@ -48,38 +48,38 @@ void transport(Services& services, const CallPtr& call) {
   runCommand(services, call, name + "beat", {{request.beat()}});
 }
 
-void command(Services& services, const CallPtr& call) {
+void command(Services& services, const web::CallPtr& call) {
   std::string_view name = call->request.command().name();
   constexpr std::string_view prefix = "antescofo::";
   if (name.starts_with(prefix)) name.remove_prefix(prefix.size());
   std::vector<Datum> args;
-  for (const v1::Value& arg : call->request.command().args()) args.push_back(toDatum(arg));
-  tell(services, call, journal::input::Command{std::string(name), std::move(args)},
+  for (const v1::Value& arg : call->request.command().args()) args.push_back(codec::toDatum(arg));
+  tell(services, call, log::input::Command{std::string(name), std::move(args)},
        access::runsCode(call->request.command()));
 }
 
-void setVariable(Services& services, const CallPtr& call) {
+void setVariable(Services& services, const web::CallPtr& call) {
   const v1::Variable& request = call->request.set_variable();
-  tell(services, call, journal::input::Set{request.name(), toDatum(request.value())});
+  tell(services, call, log::input::Set{request.name(), codec::toDatum(request.value())});
 }
 
-void getVariable(Services& services, const CallPtr& call) {
-  const std::string name = withDollar(call->request.get_variable().name());
+void getVariable(Services& services, const web::CallPtr& call) {
+  const std::string name = web::withDollar(call->request.get_variable().name());
   const auto value = std::make_shared<std::optional<Datum>>();
   onEngine(
       services, call, [name, value](Engine& engine, Seconds) { *value = engine.variable(name); },
       [call, name, value] {
         if (!*value) throw Failure(Kind::notFound, "no variable is named " + name);
         call->response().mutable_variable()->set_name(name);
-        fill(*call->response().mutable_variable()->mutable_value(), **value);
+        codec::fill(*call->response().mutable_variable()->mutable_value(), **value);
       });
 }
 
-void evaluate(Services& services, const CallPtr& call) {
-  tell(services, call, journal::input::Evaluate{call->request.evaluate().text()}, true);
+void evaluate(Services& services, const web::CallPtr& call) {
+  tell(services, call, log::input::Evaluate{call->request.evaluate().text()}, true);
 }
 
-void getScenarios(Services& services, const CallPtr& call) {
+void getScenarios(Services& services, const web::CallPtr& call) {
   const auto scenarios = std::make_shared<std::vector<engine::ScenarioStatus>>();
   onEngine(
       services, call,
@@ -89,13 +89,13 @@ void getScenarios(Services& services, const CallPtr& call) {
       },
       [call, scenarios] {
         for (const engine::ScenarioStatus& scenario : *scenarios) {
-          fill(*call->response().mutable_scenarios()->add_scenarios(), scenario,
-               call->request.get_scenarios().state_only());
+          codec::fill(*call->response().mutable_scenarios()->add_scenarios(), scenario,
+                      call->request.get_scenarios().state_only());
         }
       });
 }
 
-void controlScenario(Services& services, const CallPtr& call) {
+void controlScenario(Services& services, const web::CallPtr& call) {
   const v1::ControlScenario& request = call->request.control_scenario();
   const Datum scenario{request.scenario()};
   if (request.has_trigger())
@@ -107,7 +107,7 @@ void controlScenario(Services& services, const CallPtr& call) {
 
 }  // namespace
 
-void addPerformanceRequests(Routes& routes, Services& services) {
+void addEngineRequests(web::Routes& routes, Services& services) {
   routes.add(v1::Request::kTransport, services, transport);
   routes.add(v1::Request::kCommand, services, command);
   routes.add(v1::Request::kSetVariable, services, setVariable);
@@ -117,4 +117,4 @@ void addPerformanceRequests(Routes& routes, Services& services) {
   routes.add(v1::Request::kControlScenario, services, controlScenario);
 }
 
-}  // namespace colla::server::api
+}  // namespace colla::server::requests

@@ -4,24 +4,24 @@
 #include "server/live/services.hpp"
 #include "server/support/failure.hpp"
 
-namespace colla::server::api {
+namespace colla::server::requests {
 
 using engine::Engine;
 using Kind = Failure::Kind;
 
-void here(const CallPtr& call, const Task& work) {
+void here(const web::CallPtr& call, const Task& work) {
   work();
   call->session->finish(*call);
 }
 
-void on(Strand& strand, const CallPtr& call, Task work) {
+void on(Strand& strand, const web::CallPtr& call, Task work) {
   strand.post([call, work = std::move(work)] {
     call->attempt(work);
     call->finish();
   });
 }
 
-void onEngine(Services& services, const CallPtr& call, EngineWork work, Task last) {
+void onEngine(Services& services, const web::CallPtr& call, EngineWork work, Task last) {
   services.engine.post([call, work = std::move(work)](
                            Engine& engine, Seconds now) { call->attempt([&] { work(engine, now); }); },
                        [call, last = std::move(last)] { call->finish(last); });
@@ -36,9 +36,9 @@ void check(const std::optional<engine::Refusal>& refusal) {
   }
 }
 
-void addDiagnostics(Call& call, const std::vector<engine::Diagnostic>& diagnostics) {
+void addDiagnostics(web::Call& call, const std::vector<engine::Diagnostic>& diagnostics) {
   for (const engine::Diagnostic& diagnostic : diagnostics)
-    fill(*call.response().add_diagnostics(), diagnostic);
+    codec::fill(*call.response().add_diagnostics(), diagnostic);
 }
 
 void refuseErrors(const std::vector<engine::Diagnostic>& diagnostics) {
@@ -48,4 +48,4 @@ void refuseErrors(const std::vector<engine::Diagnostic>& diagnostics) {
   }
 }
 
-}  // namespace colla::server::api
+}  // namespace colla::server::requests

@@ -12,21 +12,21 @@ namespace colla::server {
 struct Services;
 }
 
-namespace colla::server::api {
+namespace colla::server::requests {
 
 using EngineWork = std::function<void(engine::Engine& engine, Seconds now)>;
 
 // The three ways to carry a request out: here, on another strand, or with the engine. The
 // response follows any updates that the work caused. `last` runs on the network's strand.
-void here(const CallPtr& call, const Task& work);
-void on(Strand& strand, const CallPtr& call, Task work);
-void onEngine(Services& services, const CallPtr& call, EngineWork work, Task last = {});
+void here(const web::CallPtr& call, const Task& work);
+void on(Strand& strand, const web::CallPtr& call, Task work);
+void onEngine(Services& services, const web::CallPtr& call, EngineWork work, Task last = {});
 
 // Throws the refusal as a Failure.
 void check(const std::optional<engine::Refusal>& refusal);
 
-void addDiagnostics(Call& call, const std::vector<engine::Diagnostic>& diagnostics);
+void addDiagnostics(web::Call& call, const std::vector<engine::Diagnostic>& diagnostics);
 // Throws the first error as a Failure.
 void refuseErrors(const std::vector<engine::Diagnostic>& diagnostics);
 
-}  // namespace colla::server::api
+}  // namespace colla::server::requests

@@ -5,20 +5,20 @@
 #include "server/requests/requests.hpp"
 #include "server/support/failure.hpp"
 
-namespace colla::server::api {
+namespace colla::server::requests {
 namespace {
 
 using engine::Engine;
 using Kind = Failure::Kind;
 
-void listDevices(Services& services, const CallPtr& call) {
+void listDevices(Services& services, const web::CallPtr& call) {
   on(services.capture.drivers(), call, [call] {
-    fill(*call->response().mutable_devices(), Devices{listAudioDevices(), listMidiPorts()});
+    codec::fill(*call->response().mutable_devices(), Devices{listAudioDevices(), listMidiPorts()});
   });
 }
 
-void selectInput(Services& services, const CallPtr& call) {
-  const InputSpec spec = toInputSpec(call->request.select_input());
+void selectInput(Services& services, const web::CallPtr& call) {
+  const InputSpec spec = codec::toInputSpec(call->request.select_input());
   const auto selected = [call, &services](CaptureService::Ticket ticket, const std::exception_ptr& problem) {
     if (problem) call->attempt([&] { std::rethrow_exception(problem); });
     call->finish([call, ticket, &services] {
@@ -39,7 +39,7 @@ void selectInput(Services& services, const CallPtr& call) {
   });
 }
 
-void pitch(Services& services, const CallPtr& call) {
+void pitch(Services& services, const web::CallPtr& call) {
   const v1::Pitch& request = call->request.pitch();
   if (!(request.note() >= 0) || request.note() > 127 || request.velocity() > 127) {
     throw Failure(Kind::badArgument, "a note and its velocity are from 0 to 127");
@@ -51,7 +51,7 @@ void pitch(Services& services, const CallPtr& call) {
   });
 }
 
-void audio(Services& services, const CallPtr& call) {
+void audio(Services& services, const web::CallPtr& call) {
   CaptureService& capture = services.capture;
   on(capture.strand(), call,
      [&capture, &chunk = call->request.audio(), ticket = call->session->streamTicket()] {
@@ -61,11 +61,11 @@ void audio(Services& services, const CallPtr& call) {
 
 }  // namespace
 
-void addInputRequests(Routes& routes, Services& services) {
+void addInputRequests(web::Routes& routes, Services& services) {
   routes.add(v1::Request::kListDevices, services, listDevices);
   routes.add(v1::Request::kSelectInput, services, selectInput);
   routes.add(v1::Request::kPitch, services, pitch);
   routes.add(v1::Request::kAudio, services, audio);
 }
 
-}  // namespace colla::server::api
+}  // namespace colla::server::requests

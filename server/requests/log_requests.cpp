@@ -13,10 +13,10 @@
 #include "server/support/failure.hpp"
 #include "server/web/http/api_server.hpp"
 
-namespace colla::server::journal {
+namespace colla::server::log {
 namespace {
 
-using api::validText;
+using codec::validText;
 using Kind = Failure::Kind;
 
 // How soon clients learn of what another program did to the log.
@@ -109,7 +109,7 @@ void get(Store* store, const v1::Request& request, v1::Response& response) {
     out.add_recordings(validText((recordingsFolder({}) / path.filename()).string()));
   }
   if (const std::optional<input::Load> text = scoreOf(*store, performance)) {
-    if (const auto score = compile(*text).score) api::fill(*out.mutable_score(), *score);
+    if (const auto score = compile(*text).score) codec::fill(*out.mutable_score(), *score);
   }
   fillEvents(out, *store, performance);
 }
@@ -175,12 +175,12 @@ void fill(v1::PerformanceSummary& out, const Performance& performance) {
   out.set_last_beat(performance.lastBeat);
 }
 
-HistoryRequests::HistoryRequests(net::Front& front, std::string dataFolder, Hooks hooks)
-    : front_(front), dataFolder_(std::move(dataFolder)), hooks_(std::move(hooks)) {
+LogRequests::LogRequests(web::ApiServer& api, std::string dataFolder, Hooks hooks)
+    : api_(api), dataFolder_(std::move(dataFolder)), hooks_(std::move(hooks)) {
   using Reader = void (*)(Store*, const v1::Request&, v1::Response&);
   const auto add = [this](int request, Reader work) {
-    front_.routes().add(request, [this, work](const api::CallPtr& call) {
-      api::on(strand_, call, [this, call, work] {
+    api_.routes().add(request, [this, work](const web::CallPtr& call) {
+      requests::on(strand_, call, [this, call, work] {
         if (hooks_.beforeReading) hooks_.beforeReading();
         withStore([&](Store* store) { work(store, call->request, call->response()); });
         if (work == erase) publish();
@@ -192,24 +192,24 @@ HistoryRequests::HistoryRequests(net::Front& front, std::string dataFolder, Hook
   add(v1::Request::kReadPerformance, read);
   add(v1::Request::kExportPerformance, exportChunk);
   add(v1::Request::kDeletePerformance, erase);
-  front_.routes().add(v1::Request::kResumePerformance, [](const api::CallPtr&) {
+  api_.routes().add(v1::Request::kResumePerformance, [](const web::CallPtr&) {
     throw Failure(Kind::wrongState, "only the server that performed it can resume a performance");
   });
   refresh();
 }
 
-HistoryRequests::~HistoryRequests() { stop(); }
+LogRequests::~LogRequests() { stop(); }
 
-void HistoryRequests::stop() {
+void LogRequests::stop() {
   strand_.stop();
   store_.reset();
 }
 
-void HistoryRequests::refresh() {
+void LogRequests::refresh() {
   strand_.post([this] { publish(); });
 }
 
-void HistoryRequests::withStore(const std::function<void(Store*)>& work) {
+void LogRequests::withStore(const std::function<void(Store*)>& work) {
   try {
     if (!store_ || store_->hasMoved()) store_.emplace(dataFolder_, Store::Mode::existing);
   } catch (const Failure& failure) {
@@ -223,7 +223,7 @@ void HistoryRequests::withStore(const std::function<void(Store*)>& work) {
   }
 }
 
-void HistoryRequests::publish() {
+void LogRequests::publish() {
   timer_.at(serverTime() + lookPeriod, [this] { publish(); });
   v1::LogState state;
   state.set_enabled(true);
@@ -236,8 +236,8 @@ void HistoryRequests::publish() {
     // The writer raises the alarm, and each request gets the reason.
     if (hooks_.describe) hooks_.describe(state, nullptr);
   }
-  front_.network().post(
-      [&front = front_, state] { front.hub().publishState(v1::TOPIC_LOG, state, serverTime()); });
+  api_.network().post(
+      [&api = api_, state] { api.broadcaster().publishState(v1::TOPIC_LOG, state, serverTime()); });
 }
 
-}  // namespace colla::server::journal
+}  // namespace colla::server::log

@@ -1,4 +1,4 @@
-// The history's requests and TOPIC_LOG, served from a data folder on a thread of their own: for a server
+// The requests on the log and TOPIC_LOG, served from a data folder on a thread of their own: for a server
 // and a hub alike.
 #pragma once
 
@@ -15,15 +15,15 @@ class LogState;
 class PerformanceSummary;
 }  // namespace colla::v1
 
-namespace colla::server::net {
-class Front;
+namespace colla::server::web {
+class ApiServer;
 }
 
-namespace colla::server::journal {
+namespace colla::server::log {
 
 void fill(v1::PerformanceSummary& out, const Performance& performance);
 
-class HistoryRequests {
+class LogRequests {
  public:
   // What a server adds. Both are called on this class's strand.
   struct Hooks {
@@ -32,10 +32,10 @@ class HistoryRequests {
     std::function<void(v1::LogState& state, Store* store)> describe;
   };
 
-  // Before the front opens. It refuses resume_performance, until another handler takes that request.
-  HistoryRequests(net::Front& front, std::string dataFolder, Hooks hooks = {});
-  ~HistoryRequests();
-  // Before the front closes.
+  // Before the API server opens. It refuses resume_performance, until another handler takes that request.
+  LogRequests(web::ApiServer& api, std::string dataFolder, Hooks hooks = {});
+  ~LogRequests();
+  // Before the API server closes.
   void stop();
 
   // From any thread: the list may have changed. Without this call, clients learn so within two seconds.
@@ -48,7 +48,7 @@ class HistoryRequests {
  private:
   void publish();
 
-  net::Front& front_;
+  web::ApiServer& api_;
   std::string dataFolder_;
   Hooks hooks_;
   Strand strand_{"colla-history"};
@@ -56,4 +56,4 @@ class HistoryRequests {
   std::optional<Store> store_;
 };
 
-}  // namespace colla::server::journal
+}  // namespace colla::server::log

@@ -19,10 +19,10 @@
 namespace colla::server {
 namespace {
 
-using api::CallPtr;
 using outputs::Destination;
 using outputs::Routing;
 using outputs::Summary;
+using web::CallPtr;
 
 // How long a start waits for a device. Less may lose the first notes to a large soundfont.
 constexpr Seconds longestOpening{5};
@@ -79,9 +79,9 @@ std::string validText(const std::string& bytes) {
 
 }  // namespace
 
-struct OutputApi::State {
-  State(net::Front& clients, Services& all)
-      : front(clients), services(all), allowed(all.options.osc.allowedDestinations) {}
+struct OutputRequests::State {
+  State(web::ApiServer& clients, Services& all)
+      : api(clients), services(all), allowed(all.options.osc.allowedDestinations) {}
 
   std::filesystem::path file(const char* name) const {
     return stateFolder(services.options.dataFolder) / name;
@@ -92,14 +92,14 @@ struct OutputApi::State {
     const Routing& flags = services.options.outputs.routing;
     try {
       v1::Routing saved, flagsThen;
-      if (!api::readStored(file("routing.json"), saved)) return flags;
-      api::readStored(file("routing-flags.json"), flagsThen);
+      if (!codec::readStored(file("routing.json"), saved)) return flags;
+      codec::readStored(file("routing-flags.json"), flagsThen);
       if (flags != Routing{} && flags != toRouting(flagsThen)) return flags;
-      log::info("the routing is as it was last set, from " + file("routing.json").string());
+      console::info("the routing is as it was last set, from " + file("routing.json").string());
       return toRouting(saved);
     } catch (const Failure& failure) {
       services.engine.alarm({"routing", std::string("the saved routing is not in use: ") + failure.what()});
-      log::warning(std::string("the saved routing is not in use: ") + failure.what());
+      console::warning(std::string("the saved routing is not in use: ") + failure.what());
       return flags;
     }
   }
@@ -108,8 +108,8 @@ struct OutputApi::State {
   void save(const Routing& routing) const {
     std::string problem;
     try {
-      api::writeStored(file("routing.json"), toMessage(routing));
-      api::writeStored(file("routing-flags.json"), toMessage(services.options.outputs.routing));
+      codec::writeStored(file("routing.json"), toMessage(routing));
+      codec::writeStored(file("routing-flags.json"), toMessage(services.options.outputs.routing));
     } catch (const Failure& failure) {
       problem = std::string("the routing will not outlast a restart: ") + failure.what();
     }
@@ -134,7 +134,7 @@ struct OutputApi::State {
       added.set_instrument(receiver.instrument);
       for (const Destination& to : receiver.to) fill(*added.add_to(), to);
     }
-    front.hub().publishState(v1::TOPIC_OUTPUTS, shown, serverTime());
+    api.broadcaster().publishState(v1::TOPIC_OUTPUTS, shown, serverTime());
   }
 
   void getOutputs(const CallPtr& call) {
@@ -149,7 +149,7 @@ struct OutputApi::State {
         for (const std::string& name : ports) shown.add_midi_ports(validText(name));
         shown.clear_audio_devices();
         for (const std::string& name : devices) shown.add_audio_devices(validText(name));
-        front.hub().publishState(v1::TOPIC_OUTPUTS, shown, serverTime());
+        api.broadcaster().publishState(v1::TOPIC_OUTPUTS, shown, serverTime());
         *call->response().mutable_outputs() = shown;
       });
     });
@@ -173,31 +173,31 @@ struct OutputApi::State {
   }
 
   void silence(const CallPtr& call) {
-    api::onEngine(services, call, [this](auto& engine, Seconds now) {
+    requests::onEngine(services, call, [this](auto& engine, Seconds now) {
       engine.command(now, "stop");
       services.engine.outputs().silence();
     });
   }
 
-  net::Front& front;
+  web::ApiServer& api;
   Services& services;
   const osc::Destinations allowed;
   v1::Outputs shown;               // on the network's strand
   Strand worker{"colla-routing"};  // for drivers, name lookups and the disk
 };
 
-OutputApi::OutputApi(net::Front& front, Services& services)
-    : state_(std::make_unique<State>(front, services)) {
+OutputRequests::OutputRequests(web::ApiServer& api, Services& services)
+    : state_(std::make_unique<State>(api, services)) {
   State* state = state_.get();
   for (const Endpoint& peer : services.options.outputs.oscOut) state->shown.add_osc_out(toText(peer));
-  front.routes().add(v1::Request::kGetOutputs, [state](const CallPtr& call) { state->getOutputs(call); });
-  front.routes().add(v1::Request::kSetRouting, [state](const CallPtr& call) { state->setRouting(call); });
-  front.routes().add(v1::Request::kSilence, [state](const CallPtr& call) { state->silence(call); });
+  api.routes().add(v1::Request::kGetOutputs, [state](const CallPtr& call) { state->getOutputs(call); });
+  api.routes().add(v1::Request::kSetRouting, [state](const CallPtr& call) { state->setRouting(call); });
+  api.routes().add(v1::Request::kSilence, [state](const CallPtr& call) { state->silence(call); });
 
   services.engine.strand().post([state, routing = state->firstRouting()] {
-    Outputs& outputs = state->services.engine.outputs();
+    CueSender& outputs = state->services.engine.outputs();
     outputs.watch([state](const Summary& summary) {
-      state->front.network().post([state, summary] { state->publish(summary); });
+      state->api.network().post([state, summary] { state->publish(summary); });
     });
     outputs.setRouting(routing);
   });
@@ -205,9 +205,9 @@ OutputApi::OutputApi(net::Front& front, Services& services)
   awaitOpening();
 }
 
-OutputApi::~OutputApi() = default;
+OutputRequests::~OutputRequests() = default;
 
-void OutputApi::awaitOpening() {
+void OutputRequests::awaitOpening() {
   EngineService& engine = state_->services.engine;
   for (const Seconds end = serverTime() + longestOpening; serverTime() < end;) {
     Summary summary;
@@ -221,6 +221,6 @@ void OutputApi::awaitOpening() {
   }
 }
 
-void OutputApi::stop() { state_->worker.stop(); }
+void OutputRequests::stop() { state_->worker.stop(); }
 
 }  // namespace colla::server

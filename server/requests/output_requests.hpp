@@ -6,20 +6,20 @@
 namespace colla::server {
 
 struct Services;
-namespace net {
-class Front;
+namespace web {
+class ApiServer;
 }
 
-class OutputApi {
+class OutputRequests {
  public:
-  // Before the front opens.
-  OutputApi(net::Front& front, Services& services);
-  ~OutputApi();
+  // Before the API server opens.
+  OutputRequests(web::ApiServer& api, Services& services);
+  ~OutputRequests();
 
   // Waits a few seconds at most for the outputs of the score that is loaded, so that a run may start.
   void awaitOpening();
 
-  // After the services have stopped, and before the front closes.
+  // After the services have stopped, and before the API server closes.
   void stop();
 
  private:

@@ -7,12 +7,12 @@ namespace colla::server {
 struct Services;
 }
 
-namespace colla::server::api {
+namespace colla::server::requests {
 
-void addBasicRequests(Routes& routes);
-void addSubscribeRequest(Routes& routes, Services& services);
-void addScoreRequests(Routes& routes, Services& services);
-void addPerformanceRequests(Routes& routes, Services& services);
-void addInputRequests(Routes& routes, Services& services);
+void addBasicRequests(web::Routes& routes);
+void addSubscribeRequest(web::Routes& routes, Services& services);
+void addScoreRequests(web::Routes& routes, Services& services);
+void addEngineRequests(web::Routes& routes, Services& services);
+void addInputRequests(web::Routes& routes, Services& services);
 
-}  // namespace colla::server::api
+}  // namespace colla::server::requests

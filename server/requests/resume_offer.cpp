@@ -20,10 +20,10 @@
 namespace colla::server {
 namespace {
 
-namespace input = journal::input;
-using journal::Performance;
-using journal::Store;
-using journal::Told;
+namespace input = log::input;
+using log::LoggedInput;
+using log::Performance;
+using log::Store;
 using Kind = Failure::Kind;
 
 // How long a request waits for the writer: the latest records against an answer from a failing disk.
@@ -34,7 +34,7 @@ constexpr Seconds enginePatience{10};
 std::string labelBefore(Store& store, const Performance& performance) {
   const std::optional<input::Load> text = scoreOf(store, performance);
   if (!text || !performance.lastEvent || !performance.part.empty()) return {};
-  const std::shared_ptr<const engine::Score> score = journal::compile(*text).score;
+  const std::shared_ptr<const engine::Score> score = log::compile(*text).score;
   if (!score) return {};
   for (std::size_t index = std::min<std::size_t>(*performance.lastEvent + 1, score->events.size());
        index-- > 0;) {
@@ -44,10 +44,10 @@ std::string labelBefore(Store& store, const Performance& performance) {
 }
 
 // What the operator had set by the time of the crash.
-std::vector<Told> lastingInputs(Store& store, const Performance& performance) {
-  journal::Setup setup;
-  for (const Told& told : setupOf(store, performance)) setup.take(told);
-  journal::InputReader inputs(store, performance.session, performance.firstInput);
+std::vector<LoggedInput> lastingInputs(Store& store, const Performance& performance) {
+  log::Setup setup;
+  for (const LoggedInput& told : setupOf(store, performance)) setup.take(told);
+  log::InputReader inputs(store, performance.session, performance.firstInput);
   while (inputs.peek() != nullptr) setup.take(inputs.take());
   return setup.inputs();
 }
@@ -56,7 +56,7 @@ SharedFiles filesFor(const input::Load& text, const std::string& dataFolder) {
   const std::string& name = text.files.front().name;
   if (text.uploaded) {
     ScoreFiles::Upload upload;
-    for (const journal::File& file : text.files) upload.emplace(file.name, *file.bytes);
+    for (const log::File& file : text.files) upload.emplace(file.name, *file.bytes);
     return std::make_shared<ScoreFiles>(ScoreFiles::uploaded(name, std::move(upload), dataFolder));
   }
   const ScoreFiles files = ScoreFiles::onDisk(name, dataFolder);
@@ -65,18 +65,18 @@ SharedFiles filesFor(const input::Load& text, const std::string& dataFolder) {
 
 }  // namespace
 
-// All but the constructor and `stop` run on the history's strand.
-class HistoryApi::State {
+// All but the constructor and `stop` run on the strand of the log's requests.
+class ResumeOffer::State {
  public:
-  State(net::Front& front, Services& services)
+  State(web::ApiServer& api, Services& services)
       : services_(services),
-        journal_(services.engine.journal()),
-        requests_(front, services.options.dataFolder,
-                  {[this] { journal_.settle(writerPatience); },
+        log_(services.engine.log()),
+        requests_(api, services.options.dataFolder,
+                  {[this] { log_.settle(writerPatience); },
                    [this](v1::LogState& state, Store* store) { describe(state, store); }}) {
-    journal_.onListChange([this] { requests_.refresh(); });
-    front.routes().add(v1::Request::kResumePerformance, [this](const api::CallPtr& call) {
-      api::on(requests_.strand(), call, [this, call, sender = call->session->peer()] {
+    log_.onListChange([this] { requests_.refresh(); });
+    api.routes().add(v1::Request::kResumePerformance, [this](const web::CallPtr& call) {
+      requests::on(requests_.strand(), call, [this, call, sender = call->session->peer()] {
         if (answerOffer(call->request.resume_performance().decline(), sender)) return;
         throw Failure(Kind::wrongState, "there is no interrupted performance to resume");
       });
@@ -85,7 +85,7 @@ class HistoryApi::State {
   ~State() { stop(); }
 
   void stop() {
-    journal_.onListChange({});
+    log_.onListChange({});
     requests_.stop();
   }
 
@@ -93,7 +93,7 @@ class HistoryApi::State {
 
   // False if there is no offer.
   bool answerOffer(bool decline, const std::string& sender) {
-    journal_.settle(writerPatience);
+    log_.settle(writerPatience);
     bool found = false;
     requests_.withStore([&](Store* store) {
       const std::optional<Performance> performance = offer(store);
@@ -108,9 +108,8 @@ class HistoryApi::State {
 
  private:
   std::optional<Performance> offer(Store* store) const {
-    if (store == nullptr || services_.options.log.disabled || !journal_.current().empty())
-      return std::nullopt;
-    std::optional<Performance> performance = store->resumable(journal_.serverName());
+    if (store == nullptr || services_.options.log.disabled || !log_.current().empty()) return std::nullopt;
+    std::optional<Performance> performance = store->resumable(log_.serverName());
     return performance && performance->id != answered_ ? performance : std::nullopt;
   }
 
@@ -118,18 +117,18 @@ class HistoryApi::State {
     const LogOptions& options = services_.options.log;
     state.set_enabled(!options.disabled);
     state.set_records_audio(options.recordAudio);
-    state.set_current(journal_.current());
+    state.set_current(log_.current());
     const std::optional<Performance> performance = offer(store);
     if (!performance) return;
     if (offer_.performance().id() != performance->id) {
       offer_.Clear();
-      offer_.set_label(api::validText(labelBefore(*store, *performance)));
+      offer_.set_label(codec::validText(labelBefore(*store, *performance)));
       offer_.set_event(performance->lastEvent.value_or(0));
       offer_.set_beat(performance->lastBeat);
       fill(*offer_.mutable_performance(), *performance);
-      log::warning(fmt::format("performance {} of {} was interrupted at beat {:g}{}", performance->id,
-                               performance->scoreName, performance->lastBeat,
-                               options.resume ? "" : "; \"colla ctl recover\" resumes it from there"));
+      console::warning(fmt::format("performance {} of {} was interrupted at beat {:g}{}", performance->id,
+                                   performance->scoreName, performance->lastBeat,
+                                   options.resume ? "" : "; \"colla ctl recover\" resumes it from there"));
     }
     *state.mutable_offer() = offer_;
   }
@@ -151,10 +150,10 @@ class HistoryApi::State {
 
   void resume(Store& store, const Performance& performance, const std::string& sender) {
     const auto loadedName = ask<std::string>([](engine::Engine& engine) { return engine.score()->name; });
-    std::vector<journal::Input> inputs;
+    std::vector<log::Input> inputs;
     std::optional<std::string> part;
     bool foreign = false;  // a client's preloaded score joins those that come after it
-    for (Told& told : lastingInputs(store, performance)) {
+    for (LoggedInput& told : lastingInputs(store, performance)) {
       const auto* command = std::get_if<input::Command>(&told.input);
       if (auto* text = std::get_if<input::Load>(&told.input)) {
         // A score of that name may have been mended since, and may have more files than the log has.
@@ -171,16 +170,16 @@ class HistoryApi::State {
     if (part) inputs.emplace_back(input::Command{"start", {{*part}}});
     input::Command go{performance.playing ? "play" : "start", {}};
     if (performance.lastEvent || part) go = {go.name + "frombeat", {{performance.lastBeat}}};
-    api::check(ask<std::optional<engine::Refusal>>([this, inputs, go, sender](engine::Engine&) {
-      for (const journal::Input& given : inputs) services_.engine.tell(given, sender);
+    requests::check(ask<std::optional<engine::Refusal>>([this, inputs, go, sender](engine::Engine&) {
+      for (const log::Input& given : inputs) services_.engine.tell(given, sender);
       return services_.engine.tell(go, sender).refusal;
     }));
   }
 
   void load(Store& store, input::Load& text) {
     if (!fetch(store, text)) throw Failure(Kind::notFound, "the log has lost the performance's score");
-    engine::Loaded loaded = journal::compile(text);
-    api::refuseErrors(loaded.diagnostics);
+    engine::Loaded loaded = log::compile(text);
+    requests::refuseErrors(loaded.diagnostics);
     EngineService& engine = services_.engine;
     if (!text.alias)
       return engine.load(filesFor(text, services_.options.dataFolder), std::move(loaded.program));
@@ -190,26 +189,26 @@ class HistoryApi::State {
   }
 
   Services& services_;
-  journal::Journal& journal_;
+  log::PerformanceLog& log_;
   v1::LogState::Offer offer_;
   std::string answered_;  // the id of the offer, which a failing disk would go on making
-  journal::HistoryRequests requests_;
+  log::LogRequests requests_;
 };
 
-HistoryApi::HistoryApi(net::Front& front, Services& services)
-    : state_(std::make_unique<State>(front, services)) {}
-HistoryApi::~HistoryApi() = default;
+ResumeOffer::ResumeOffer(web::ApiServer& api, Services& services)
+    : state_(std::make_unique<State>(api, services)) {}
+ResumeOffer::~ResumeOffer() = default;
 
-bool HistoryApi::resume() {
+bool ResumeOffer::resume() {
   bool resumed = false;
   try {
     state_->strand().await([&] { resumed = state_->answerOffer(false, "command line"); });
   } catch (const Failure& failure) {
-    log::error(std::string("cannot resume: ") + failure.what());
+    console::error(std::string("cannot resume: ") + failure.what());
   }
   return resumed;
 }
 
-void HistoryApi::stop() { state_->stop(); }
+void ResumeOffer::stop() { state_->stop(); }
 
 }  // namespace colla::server

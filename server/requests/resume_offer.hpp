@@ -1,4 +1,4 @@
-// A server's history requests and topic, and its offer to resume after a crash.
+// A server's offer to resume after a crash, which it adds to the log's requests and topic.
 #pragma once
 
 #include <memory>
@@ -6,20 +6,20 @@
 namespace colla::server {
 
 struct Services;
-namespace net {
-class Front;
+namespace web {
+class ApiServer;
 }
 
-class HistoryApi {
+class ResumeOffer {
  public:
-  // Before the front opens.
-  HistoryApi(net::Front& front, Services& services);
-  ~HistoryApi();
+  // Before the API server opens.
+  ResumeOffer(web::ApiServer& api, Services& services);
+  ~ResumeOffer();
 
   // Takes up the offer to resume, and waits for that. False if there is none, or it failed.
   bool resume();
 
-  // After the services have stopped, and before the front closes.
+  // After the services have stopped, and before the API server closes.
   void stop();
 
  private:

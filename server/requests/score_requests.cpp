@@ -7,7 +7,7 @@
 #include "server/requests/requests.hpp"
 #include "server/support/failure.hpp"
 
-namespace colla::server::api {
+namespace colla::server::requests {
 namespace {
 
 using engine::Engine;
@@ -17,17 +17,17 @@ SharedFiles toFiles(const Services& services, const v1::ScoreSource& source) {
   if (source.content_case() == v1::ScoreSource::CONTENT_NOT_SET) {
     throw Failure(Kind::badArgument, "a score needs its text or its data");
   }
-  const std::string name = nameOf(source);
-  ScoreFiles::Upload upload{{name, bytesOf(source)}};
+  const std::string name = codec::nameOf(source);
+  ScoreFiles::Upload upload{{name, codec::bytesOf(source)}};
   for (const v1::SourceFile& file : source.inserts()) {
-    upload.emplace(file.name(), bytesOf(file));
+    upload.emplace(file.name(), codec::bytesOf(file));
   }
   return std::make_shared<ScoreFiles>(ScoreFiles::uploaded(
-      name, std::move(upload), services.options.dataFolder, toImportOptions(source.parts())));
+      name, std::move(upload), services.options.dataFolder, codec::toImportOptions(source.parts())));
 }
 
-void loadScore(Services& services, const CallPtr& call) {
-  services.chores.loader().post([call, &services] {
+void loadScore(Services& services, const web::CallPtr& call) {
+  services.jobs.loader().post([call, &services] {
     const bool compiled = call->attempt([&] {
       const SharedFiles files = toFiles(services, call->request.load_score());
       engine::Loaded loaded = files->load();
@@ -39,50 +39,50 @@ void loadScore(Services& services, const CallPtr& call) {
   });
 }
 
-void checkScore(Services& services, const CallPtr& call) {
-  on(services.chores.loader(), call, [call, &services] {
+void checkScore(Services& services, const web::CallPtr& call) {
+  on(services.jobs.loader(), call, [call, &services] {
     addDiagnostics(*call, toFiles(services, call->request.check_score())->load().diagnostics);
   });
 }
 
 // On the loader's strand.
-void analyze(Call& call, const ScoreFiles& files, const std::string& name) {
+void analyze(web::Call& call, const ScoreFiles& files, const std::string& name) {
   const engine::Analyzed analyzed = files.analyze(name);
   addDiagnostics(call, analyzed.diagnostics);
   refuseErrors(analyzed.diagnostics);
-  fill(*call.response().mutable_analysis(), *analyzed.analysis, call.request.analyze_score().all());
+  codec::fill(*call.response().mutable_analysis(), *analyzed.analysis, call.request.analyze_score().all());
 }
 
-void analyzeScore(Services& services, const CallPtr& call) {
+void analyzeScore(Services& services, const web::CallPtr& call) {
   if (call->request.analyze_score().has_source()) {
-    return on(services.chores.loader(), call, [call, &services] {
+    return on(services.jobs.loader(), call, [call, &services] {
       const v1::ScoreSource& source = call->request.analyze_score().source();
-      analyze(*call, *toFiles(services, source), nameOf(source));
+      analyze(*call, *toFiles(services, source), codec::nameOf(source));
     });
   }
   // Only the engine's strand knows which score is loaded.
   services.engine.post([call, &services](Engine& engine, Seconds) {
-    on(services.chores.loader(), call, [call, files = services.engine.files(), score = engine.score()] {
+    on(services.jobs.loader(), call, [call, files = services.engine.files(), score = engine.score()] {
       if (score->name.empty()) throw Failure(Kind::wrongState, "no score is loaded");
       analyze(*call, *files, score->name);
     });
   });
 }
 
-void listParts(Services& services, const CallPtr& call) {
-  on(services.chores.loader(), call, [call, &services] {
+void listParts(Services& services, const web::CallPtr& call) {
+  on(services.jobs.loader(), call, [call, &services] {
     const SharedFiles files = toFiles(services, call->request.list_parts());
-    fill(*call->response().mutable_parts(),
-         engine::listParts(files->main(), files->source(files->main()).bytes.value_or("")));
+    codec::fill(*call->response().mutable_parts(),
+                importer::listParts(files->main(), files->source(files->main()).bytes.value_or("")));
   });
 }
 
 // The revision is taken first: if a load slips in, the client learns of it and asks again.
-void getNotation(Services& services, const CallPtr& call) {
+void getNotation(Services& services, const web::CallPtr& call) {
   v1::Status status;
-  call->context().hub.fillStatus(status);
+  call->context().broadcaster.fillStatus(status);
   services.engine.post([call, &services, revision = status.score_revision()](Engine& engine, Seconds) {
-    on(services.chores.loader(), call,
+    on(services.jobs.loader(), call,
        [call, revision, files = services.engine.files(), score = engine.score()] {
          engine::FileContent content =
              score->notation.empty() ? engine::FileContent{"", {}} : files->notation(*score);
@@ -97,7 +97,7 @@ void getNotation(Services& services, const CallPtr& call) {
 
 }  // namespace
 
-void addScoreRequests(Routes& routes, Services& services) {
+void addScoreRequests(web::Routes& routes, Services& services) {
   routes.add(v1::Request::kLoadScore, services, loadScore);
   routes.add(v1::Request::kCheckScore, services, checkScore);
   routes.add(v1::Request::kAnalyzeScore, services, analyzeScore);
@@ -105,4 +105,4 @@ void addScoreRequests(Routes& routes, Services& services) {
   routes.add(v1::Request::kGetNotation, services, getNotation);
 }
 
-}  // namespace colla::server::api
+}  // namespace colla::server::requests

@@ -5,17 +5,17 @@
 #include "server/support/failure.hpp"
 #include "server/support/limits.hpp"
 
-namespace colla::server::api {
+namespace colla::server::requests {
 namespace {
 
 using engine::Datum;
 using engine::Engine;
 using Kind = Failure::Kind;
 
-void subscribe(Services& services, const CallPtr& call) {
-  const Interests interests = readInterests(call->request.subscribe());
+void subscribe(Services& services, const web::CallPtr& call) {
+  const web::Interests interests = readInterests(call->request.subscribe());
   // The values come back through the engine's strand, in step with the stream.
-  call->context().hub.hold(interests.variables);
+  call->context().broadcaster.hold(interests.variables);
   const auto values = std::make_shared<std::map<std::string, Datum>>();
   onEngine(
       services, call,
@@ -23,15 +23,15 @@ void subscribe(Services& services, const CallPtr& call) {
         for (const std::string& name : names) (*values)[name] = engine.variable(name).value_or(Datum{});
       },
       [call, values, interests] {
-        for (auto& value : *values) call->context().hub.seed(value.first, std::move(value.second));
+        for (auto& value : *values) call->context().broadcaster.seed(value.first, std::move(value.second));
         call->session->subscribe(interests, call->request.subscribe().keep_score());
       });
 }
 
 }  // namespace
 
-Interests readInterests(const v1::Subscribe& request) {
-  Interests interests;
+web::Interests readInterests(const v1::Subscribe& request) {
+  web::Interests interests;
   for (const int topic : request.topics()) {
     if (topic == v1::TOPIC_UNSPECIFIED || !v1::Topic_IsValid(topic)) {
       throw Failure(Kind::badArgument, "there is no topic " + std::to_string(topic));
@@ -47,13 +47,13 @@ Interests readInterests(const v1::Subscribe& request) {
       throw Failure(Kind::limit,
                     "a watched variable's name may have " + std::to_string(limits::nameBytes) + " bytes");
     }
-    interests.variables.insert(withDollar(name));
+    interests.variables.insert(web::withDollar(name));
   }
   return interests;
 }
 
-void addSubscribeRequest(Routes& routes, Services& services) {
+void addSubscribeRequest(web::Routes& routes, Services& services) {
   routes.add(v1::Request::kSubscribe, services, subscribe);
 }
 
-}  // namespace colla::server::api
+}  // namespace colla::server::requests

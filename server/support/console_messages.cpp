@@ -6,7 +6,7 @@
 
 #include <algorithm>
 
-namespace colla::server::log {
+namespace colla::server::console {
 namespace {
 
 // Lines that may wait for a slow terminal before the oldest are dropped.
@@ -47,4 +47,4 @@ void info(std::string_view text) { write(spdlog::level::info, text); }
 void warning(std::string_view text) { write(spdlog::level::warn, text); }
 void error(std::string_view text) { write(spdlog::level::err, text); }
 
-}  // namespace colla::server::log
+}  // namespace colla::server::console

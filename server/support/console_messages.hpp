@@ -3,7 +3,7 @@
 
 #include <string_view>
 
-namespace colla::server::log {
+namespace colla::server::console {
 
 // `level` is debug, info, warning, error or off. Until this is called, nothing is logged.
 void open(std::string_view level);
@@ -15,4 +15,4 @@ void info(std::string_view text);
 void warning(std::string_view text);
 void error(std::string_view text);
 
-}  // namespace colla::server::log
+}  // namespace colla::server::console

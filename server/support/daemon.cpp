@@ -28,16 +28,16 @@ Daemon::Daemon(const std::string& logLevel) {
   struct sigaction hangUp {};
   if (sigaction(SIGHUP, nullptr, &hangUp) == 0 && hangUp.sa_handler != SIG_IGN) sigaddset(&signals_, SIGHUP);
   pthread_sigmask(SIG_BLOCK, &signals_, nullptr);
-  log::open(logLevel);
+  console::open(logLevel);
 }
 
-Daemon::~Daemon() { log::close(); }
+Daemon::~Daemon() { console::close(); }
 
 void Daemon::awaitSignal() const {
   int number = 0;
   sigwait(&signals_, &number);
   pthread_sigmask(SIG_UNBLOCK, &signals_, nullptr);
-  log::info("shutting down");
+  console::info("shutting down");
 }
 
 }  // namespace colla::server

@@ -99,7 +99,7 @@ Strand::Strand(std::string name) : state_(std::make_unique<State>()) {
         state_->context.run_one();
         if (state_->priority) state_->priority->review();
       } catch (const std::exception& error) {
-        log::error("fault on the " + name + " thread: " + error.what());
+        console::error("fault on the " + name + " thread: " + error.what());
       }
     }
   });
@@ -122,7 +122,7 @@ void Strand::stop() {
   state_->thread.join();
 }
 
-void Strand::hasten() {
+void Strand::requestRealtime() {
   post([this] { state_->priority.emplace(); });
 }
 

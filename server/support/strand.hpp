@@ -32,7 +32,7 @@ class Strand {
   // From another thread: runs what is already posted, then ends the thread.
   void stop();
   // From any thread: gives the strand real-time priority where that is allowed, and exact timers.
-  void hasten();
+  void requestRealtime();
 
   boost::asio::io_context& context();
 

@@ -28,7 +28,7 @@ using Words = std::vector<std::string>;
 
 Role needs(const std::string& json) {
   v1::Request request;
-  api::decode(request, json, api::Encoding::json);
+  codec::decode(request, json, codec::Encoding::json);
   return roleFor(request);
 }
 
@@ -61,11 +61,11 @@ TEST(Tokens, AreNeededOnEveryAddressButLoopback) {
 
   const test::Scratch folder;
   Strand network("test");
-  Keeper keeper({.address = {"192.0.2.1", 1}}, folder.path(), network);
-  EXPECT_FALSE(keeper.admit(""));
-  EXPECT_FALSE(keeper.admit("guess"));
+  Authenticator authenticator({.address = {"192.0.2.1", 1}}, folder.path(), network);
+  EXPECT_FALSE(authenticator.admit(""));
+  EXPECT_FALSE(authenticator.admit("guess"));
   const Tokens made = readTokens(tokenFile(folder.path(), "")).value();
-  EXPECT_EQ(keeper.admit(made.named("operator").secret).value().role, Role::operator_);
+  EXPECT_EQ(authenticator.admit(made.named("operator").secret).value().role, Role::operator_);
 }
 
 TEST(Tokens, LastAndChange) {
@@ -95,20 +95,20 @@ TEST(Tokens, ADamagedFileIsNeitherQuotedNorReplaced) {
   }
 }
 
-TEST(Gate, StopsRebindingOnEveryAddress) {
-  const net::Gate gate(false, {"https://desk.example.org"}, {"Stage.example.org"});
+TEST(OriginCheck, StopsRebindingOnEveryAddress) {
+  const web::OriginCheck originCheck(false, {"https://desk.example.org"}, {"Stage.example.org"});
   for (const std::string host : {"192.0.2.1:7400", "[2001:db8::1]:7400", "localhost", "pi.local:7400",
                                  "colla:7400", "stage.example.org:7400"}) {
-    EXPECT_FALSE(gate.refusal(host, "http://" + host)) << host;
-    EXPECT_FALSE(gate.refusal(host, "https://" + host, true)) << host;
-    EXPECT_FALSE(gate.refusal(host, "https://desk.example.org")) << host;
-    EXPECT_TRUE(gate.refusal(host, "http://other.example")) << host;
-    EXPECT_TRUE(gate.refusal(host, "null")) << host;
+    EXPECT_FALSE(originCheck.refusal(host, "http://" + host)) << host;
+    EXPECT_FALSE(originCheck.refusal(host, "https://" + host, true)) << host;
+    EXPECT_FALSE(originCheck.refusal(host, "https://desk.example.org")) << host;
+    EXPECT_TRUE(originCheck.refusal(host, "http://other.example")) << host;
+    EXPECT_TRUE(originCheck.refusal(host, "null")) << host;
   }
   for (const std::string host :
        {"other.example", "192.0.2.1.other.example", "pi.local.other.example", "a:b:c"})
-    EXPECT_TRUE(gate.refusal(host, "http://" + host)) << host;
-  EXPECT_TRUE(net::Gate(true, {}).refusal("pi.local", std::nullopt));
+    EXPECT_TRUE(originCheck.refusal(host, "http://" + host)) << host;
+  EXPECT_TRUE(web::OriginCheck(true, {}).refusal("pi.local", std::nullopt));
 }
 
 bool allows(const Words& rules, const std::string& host, int port = 9000, const std::string& name = "") {
@@ -163,14 +163,14 @@ class OwnScore : public testing::Test {
   test::LocalSocket allowed;
   Strand strand{"test"};
   std::promise<std::string> refusal;
-  osc::Channels channels{{.host = "127.0.0.1", .allowedDestinations = {allowed.endpoint()}},
-                         strand,
-                         [this](const engine::Record::Body& problem) {
-                           const std::string& text = std::get<record::Error>(problem).text;
-                           if (text.find("alias") != std::string::npos) refusal.set_value(text);
-                         },
-                         {},
-                         [](const Endpoint& named) { return test::LocalSocket::address(named.port); }};
+  osc::ScoreSockets channels{{.host = "127.0.0.1", .allowedDestinations = {allowed.endpoint()}},
+                             strand,
+                             [this](const engine::Record::Body& problem) {
+                               const std::string& text = std::get<record::Error>(problem).text;
+                               if (text.find("alias") != std::string::npos) refusal.set_value(text);
+                             },
+                             {},
+                             [](const Endpoint& named) { return test::LocalSocket::address(named.port); }};
 
  private:
   std::list<test::LocalSocket> peers_;
@@ -211,9 +211,9 @@ TEST_F(OwnScore, ANameIsJudgedOnceResolved) {
 
 // The client's problem, or nothing once the two have shaken hands.
 std::string shakeHands(const Certificate& offered, const std::string& trusted, const std::string& name) {
-  net::TlsSession server(net::TlsContext::forServer(offered.certificateAndKey, offered.certificateAndKey));
-  net::TlsSession client(net::TlsContext::forClient(trusted), name);
-  const auto pass = [](net::TlsSession& from, net::TlsSession& to) {
+  web::TlsSession server(web::TlsContext::forServer(offered.certificateAndKey, offered.certificateAndKey));
+  web::TlsSession client(web::TlsContext::forClient(trusted), name);
+  const auto pass = [](web::TlsSession& from, web::TlsSession& to) {
     std::string bytes;
     from.read({});
     from.takeOutput(bytes);
@@ -228,7 +228,7 @@ std::string shakeHands(const Certificate& offered, const std::string& trusted, c
 
 TEST(Certificate, OneAuthorityServesEveryVenue) {
   const test::Scratch folder;
-  const Words names = net::certificateNames("192.0.2.1", {"stage.example.org"});
+  const Words names = web::certificateNames("192.0.2.1", {"stage.example.org"});
   const Certificate first = obtainCertificate(folder.path(), names);
   EXPECT_EQ(obtainCertificate(folder.path(), names).certificateAndKey, first.certificateAndKey);
   EXPECT_EQ(first.authority.find("PRIVATE"), std::string::npos);
@@ -236,7 +236,7 @@ TEST(Certificate, OneAuthorityServesEveryVenue) {
     EXPECT_EQ(shakeHands(first, first.authority, name), "") << name;
   EXPECT_HAS(shakeHands(first, first.authority, "198.51.100.1"), "mismatch");
 
-  const Certificate moved = obtainCertificate(folder.path(), net::certificateNames("198.51.100.1", {}));
+  const Certificate moved = obtainCertificate(folder.path(), web::certificateNames("198.51.100.1", {}));
   EXPECT_EQ(shakeHands(moved, first.authority, "198.51.100.1"), "");
   // The authority cannot vouch for a name that it was not made for.
   const Certificate renamed = obtainCertificate(folder.path(), {"bank.example.com"});
@@ -244,16 +244,16 @@ TEST(Certificate, OneAuthorityServesEveryVenue) {
   EXPECT_EQ(shakeHands(renamed, renamed.authority, "bank.example.com"), "");
 }
 
-TEST(Notices, ACrowdMakesFewOfThem) {
-  using Kind = net::Notices::Kind;
+TEST(ClientWarnings, ACrowdMakesFewOfThem) {
+  using Kind = web::ClientWarnings::Kind;
   Words told;
-  net::Notices notices([&told](const std::string& text) { told.push_back(text); });
-  for (int count = 0; count < 1000; ++count) notices.add(Kind::refused, "no", Seconds(1));
-  notices.add(Kind::vanished, "one", Seconds(1));
-  notices.flush(Seconds(10));
+  web::ClientWarnings warnings([&told](const std::string& text) { told.push_back(text); });
+  for (int count = 0; count < 1000; ++count) warnings.add(Kind::refused, "no", Seconds(1));
+  warnings.add(Kind::vanished, "one", Seconds(1));
+  warnings.flush(Seconds(10));
   EXPECT_EQ(told, Words{"no"});
-  notices.flush(Seconds(31));
-  notices.flush(Seconds(100));
+  warnings.flush(Seconds(31));
+  warnings.flush(Seconds(100));
   EXPECT_EQ(told, (Words{"no", "no (and 998 more like it)"}));
 }
 

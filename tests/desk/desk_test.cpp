@@ -14,7 +14,7 @@ namespace colla::test {
 namespace {
 
 namespace fs = std::filesystem;
-using namespace server::desk;
+using namespace server::requests;
 using engine::Seconds;
 
 TEST(Saving, DetectsAnotherEditorsChange) {
@@ -47,19 +47,19 @@ TEST(Stored, OpensVersionOneAndKeepsWhatItCannotRead) {
       "d.json",
       R"({"version":1,"value":{"displays":[{"name":"left","shows":"variables","variables":["$x"]}]}})");
   v1::Displays displays;
-  ASSERT_TRUE(server::api::readStored(path, displays));
+  ASSERT_TRUE(server::codec::readStored(path, displays));
   EXPECT_EQ(displays.displays(0).shows(), v1::Display::SHOWS_VARIABLES);
 
   folder.write("d.json", R"({"version":2,"value":{}})");
-  EXPECT_HAS(failureOf([&] { server::api::readStored(path, displays); }), "d.json: it has version 2");
-  server::api::writeStored(path, displays);
+  EXPECT_HAS(failureOf([&] { server::codec::readStored(path, displays); }), "d.json: it has version 2");
+  server::codec::writeStored(path, displays);
   EXPECT_EQ(folder.read("d.json.unread"), R"({"version":2,"value":{}})");
-  EXPECT_TRUE(server::api::readStored(path, displays));
+  EXPECT_TRUE(server::codec::readStored(path, displays));
 }
 
-TEST(Library, KeepsPiecesAndTrashesWhatIsReplacedOrDeleted) {
+TEST(PieceStore, KeepsPiecesAndTrashesWhatIsReplacedOrDeleted) {
   const Scratch folder;
-  Library library(folder.path());
+  PieceStore library(folder.path());
   library.add("Suite é", {"./a.asco", {}, {{"./a.asco", "old"}, {"lib/b.asco", "b"}}}, false);
   EXPECT_HAS(failureOf([&] {
                library.add("Suite é", {"a.asco", {}, {{"a.asco", "new"}}}, false);
@@ -74,9 +74,9 @@ TEST(Library, KeepsPiecesAndTrashesWhatIsReplacedOrDeleted) {
   EXPECT_EQ(std::distance(fs::directory_iterator(folder.path("library/.trash")), {}), 2);
 }
 
-TEST(Library, RefusesNamesThatLeadOutside) {
+TEST(PieceStore, RefusesNamesThatLeadOutside) {
   const Scratch folder;
-  Library library(folder.path("data"));
+  PieceStore library(folder.path("data"));
   for (const std::string& name :
        std::vector<std::string>{"", "..", "a/b", ".trash", "a\nb", std::string(201, 'a')}) {
     EXPECT_HAS(failureOf([&] {
@@ -101,7 +101,7 @@ TEST(Library, RefusesNamesThatLeadOutside) {
   EXPECT_HAS(failureOf([&] { library.pathOf("p", "out/key"); }), "behind a link");
 }
 
-TEST(Library, TakesAFolderThatWasCopiedInAndNamesOneThatIsDamaged) {
+TEST(PieceStore, TakesAFolderThatWasCopiedInAndNamesOneThatIsDamaged) {
   const Scratch folder;
   for (const char* name : {"a.asco", "duo.asco", "duo.mid", "lib/0.asco"})
     folder.write(std::string("library/duo/") + name, "");
@@ -110,7 +110,7 @@ TEST(Library, TakesAFolderThatWasCopiedInAndNamesOneThatIsDamaged) {
   folder.write("library/kept/.piece.json",
                R"({"version":1,"value":{"main":"c.mid","parts":{"follow":["Violin"]}}})");
   folder.write("library/torn/.piece.json", "{");
-  const v1::Library pieces = Library(folder.path()).list();
+  const v1::Library pieces = PieceStore(folder.path()).list();
   ASSERT_EQ(pieces.pieces_size(), 3);
   EXPECT_EQ(pieces.pieces(0).main(), "duo.asco");
   EXPECT_EQ(pieces.pieces(1).main(), "c.mid");
@@ -118,29 +118,29 @@ TEST(Library, TakesAFolderThatWasCopiedInAndNamesOneThatIsDamaged) {
   EXPECT_HAS(pieces.pieces(2).problem(), "torn/.piece.json");
 }
 
-TEST(Workbench, SeesAChangeOnceTheFileHasStoodStill) {
+TEST(PieceEditor, SeesAChangeOnceTheFileHasStoodStill) {
   const Scratch folder;
   folder.write("part.asco", "a 1\n");
   const auto files = std::make_shared<server::ScoreFiles>(
       server::ScoreFiles::onDisk(folder.write("main.asco", "@insert \"part.asco\"\n"), {}));
-  Workbench bench(folder.path("data"));
-  bench.loaded(files, files->load().score);
-  bench.look();
-  EXPECT_FALSE(bench.changedOnDisk());
+  PieceEditor editor(folder.path("data"));
+  editor.loaded(files, files->load().score);
+  editor.look();
+  EXPECT_FALSE(editor.changedOnDisk());
 
   folder.write("part.asco", "a 12\n");
-  bench.look();
-  EXPECT_FALSE(bench.changedOnDisk());
-  bench.look();
-  EXPECT_TRUE(bench.changedOnDisk());
-  EXPECT_TRUE(bench.takeNews());
-  bench.look();
-  EXPECT_FALSE(bench.takeNews());
+  editor.look();
+  EXPECT_FALSE(editor.changedOnDisk());
+  editor.look();
+  EXPECT_TRUE(editor.changedOnDisk());
+  EXPECT_TRUE(editor.takeNews());
+  editor.look();
+  EXPECT_FALSE(editor.takeNews());
 
   folder.write("part.asco", "a 1\n");
-  bench.look();
-  bench.look();
-  EXPECT_FALSE(bench.changedOnDisk());
+  editor.look();
+  editor.look();
+  EXPECT_FALSE(editor.changedOnDisk());
 }
 
 // Runs a score in virtual time.
@@ -161,7 +161,7 @@ class Stage : public testing::Test, private engine::Host {
       if (next < back) {
         engine_.advanceTo(now_);
       } else {
-        const Passage::Return where = passage_.goBack();
+        const PassageTracker::Return where = passage_.goBack();
         engine_.command(now_, where.command, {{where.beat.count}});
       }
     }
@@ -186,7 +186,7 @@ class Stage : public testing::Test, private engine::Host {
   }
   engine::FileContent readFile(const std::string& /*path*/) override { return {}; }
 
-  Passage passage_;
+  PassageTracker passage_;
   Displays displays_;
   std::string cues_;
   std::string problems_;

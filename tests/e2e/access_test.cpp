@@ -11,7 +11,7 @@
 namespace colla::test {
 namespace {
 
-using server::net::WebClient;
+using server::web::WebClient;
 
 class Access : public EndToEnd {
  protected:
@@ -163,7 +163,7 @@ TEST_F(Access, TlsWithAGeneratedCertificateAndWithTheUsersOwn) {
   EXPECT_EQ(ctl({"--data-dir", "data", "eval", "$x := 0"}).err, "");
 
   // Many records each way.
-  WebClient client(url, server::api::jsonSubprotocol, {.authorities = authority});
+  WebClient client(url, server::codec::jsonSubprotocol, {.authorities = authority});
   const std::string text(300'000, 'x');
   client.send(R"({"setVariable":{"name":"x","value":")" + text + "\"}}", false);
   client.send(R"({"getVariable":{"name":"x"}})", false);

@@ -43,7 +43,7 @@ TEST_F(Analysis, TheServerGivesTheSameResult) {
   EXPECT_EQ(ctl({"analyze"}).out, colla({"analyze", "a.asco"}).out);
   for (const bool binary : {false, true}) {
     const v1::Response response = connect(R"("messages")", binary).must(R"({"analyzeScore":{}})");
-    EXPECT_EQ(server::api::toJson(response.analysis()) + "\n", json);
+    EXPECT_EQ(server::codec::toJson(response.analysis()) + "\n", json);
   }
 }
 

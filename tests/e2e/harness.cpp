@@ -13,8 +13,6 @@
 namespace colla::test {
 namespace {
 
-namespace api = server::api;
-
 // Long enough for a loaded machine.
 constexpr std::chrono::seconds patience{40};
 
@@ -96,14 +94,15 @@ int Process::stop(int signal) {
 }
 
 Client::Client(const std::string& url, bool binary)
-    : socket(url, binary ? api::binarySubprotocol : api::jsonSubprotocol), binary_(binary) {
+    : socket(url, binary ? server::codec::binarySubprotocol : server::codec::jsonSubprotocol),
+      binary_(binary) {
   hello = receive().hello();
 }
 
 void Client::send(const std::string& request) {
   if (!binary_) return socket.send(request, false);
   v1::Request message;
-  api::decode(message, request, api::Encoding::json);
+  server::codec::decode(message, request, server::codec::Encoding::json);
   socket.send(message.SerializeAsString(), true);
 }
 
@@ -114,7 +113,7 @@ v1::ServerMessage Client::receive() {
   const std::optional<std::string> frame = socket.receive(patience);
   if (!frame) throw std::runtime_error("no message came from the server");
   v1::ServerMessage message;
-  if (!binary_) api::fromJson(message, engine::parseJson(*frame));
+  if (!binary_) server::codec::fromJson(message, engine::parseJson(*frame));
   if (binary_ && !message.ParseFromString(*frame)) throw std::runtime_error("the server sent a bad frame");
   return message;
 }
@@ -142,7 +141,7 @@ v1::ServerMessage Client::next() {
   if (unread_.empty()) unread_.push_back(receive());
   v1::ServerMessage message = std::move(unread_.front());
   unread_.pop_front();
-  if (message.has_response()) throw std::runtime_error("unexpected " + api::toJson(message));
+  if (message.has_response()) throw std::runtime_error("unexpected " + server::codec::toJson(message));
   for (const v1::Snapshot::Cursor& cursor : message.snapshot().cursors()) {
     if (cursor.topic() == v1::TOPIC_MESSAGES) lastCue_ = cursor.number();
   }
@@ -165,7 +164,7 @@ Words Client::cues(int count) {
     const v1::Cue cue = update(v1::TOPIC_MESSAGES).message();
     v1::Value args;
     *args.mutable_tab()->mutable_items() = cue.args();
-    texts.push_back(cue.to() + " " + api::toJson(args));
+    texts.push_back(cue.to() + " " + server::codec::toJson(args));
   }
   return texts;
 }

@@ -70,7 +70,7 @@ class Client {
   // Skips to an error or a warning of the trace.
   std::string problem();
 
-  server::net::WebClient socket;
+  server::web::WebClient socket;
   v1::ServerHello hello;
 
  private:

@@ -7,7 +7,7 @@
 namespace colla::test {
 namespace {
 
-using server::api::toJson;
+using server::codec::toJson;
 using Protocol = EndToEnd;
 
 TEST_F(Protocol, BothEncodingsLoadAScoreAndHearItsCues) {
@@ -160,7 +160,7 @@ TEST_F(Protocol, HttpServesTheAppAndKeepsOtherSitesOut) {
   EXPECT_HAS(fetch("/ws", "Host: localhost\r\nOrigin: http://other.example\r\n" + upgrade), "403");
   EXPECT_HAS(fetch("/ws", "Host: other.example\r\nOrigin: http://other.example\r\n" + upgrade), "403");
   EXPECT_HAS(fetch("/healthz", "Host: localhost\r\nOrigin: http://localhost:5173\r\n"), "200");
-  EXPECT_HAS(failureOf([&] { server::net::WebClient(url, "colla.v9.json"); }), "colla.v1.json");
+  EXPECT_HAS(failureOf([&] { server::web::WebClient(url, "colla.v9.json"); }), "colla.v1.json");
 }
 
 // Each fault meets a piece that is under way, which must go on with no cue lost.

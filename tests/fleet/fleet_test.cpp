@@ -14,7 +14,7 @@ namespace {
 using namespace server::fleet;
 using engine::Seconds;
 
-TEST(Wire, AnyNameIsOneLiteralToken) {
+TEST(BufferedSocket, AnyNameIsOneLiteralToken) {
   for (const std::string name : {"hall-1", "a.b", "*", ">", "two words", "100%41", "Große Bühne"}) {
     checkName(name);
     const std::string subject = subjectOf("stem", name);
@@ -35,7 +35,7 @@ std::vector<Message> fragments(const std::string& bytes, std::size_t payload, st
   return made;
 }
 
-TEST(Wire, FragmentsFitAndComeTogetherAmongOthers) {
+TEST(BufferedSocket, FragmentsFitAndComeTogetherAmongOthers) {
   std::mt19937 random(1);
   Assembler assembler;
   for (int round = 0; round < 200; ++round) {
@@ -54,7 +54,7 @@ TEST(Wire, FragmentsFitAndComeTogetherAmongOthers) {
   EXPECT_FALSE(assembler.unfinishedSince());
 }
 
-TEST(Wire, AMessageWithAHoleNeverComesOut) {
+TEST(BufferedSocket, AMessageWithAHoleNeverComesOut) {
   const std::vector<Message> parts = fragments(std::string(200, 'x'), 100, 7);
   ASSERT_EQ(parts.size(), 3u);
   Assembler assembler;
@@ -141,7 +141,7 @@ class MirrorTest : public testing::Test {
 
   v1::Snapshot seen() {
     v1::Snapshot snapshot;
-    mirror.hub().fillSnapshot(
+    mirror.broadcaster().fillSnapshot(
         snapshot, {{v1::TOPIC_STATUS, v1::TOPIC_SCORE, v1::TOPIC_POSITION, v1::TOPIC_DISPLAYS}, {}}, {});
     return snapshot;
   }
@@ -153,7 +153,8 @@ class MirrorTest : public testing::Test {
   }
 
   int scoresAsked = 0;
-  Mirror mirror{"hall", [this](const v1::fleet::Ask& ask) { scoresAsked += ask.has_score() ? 1 : 0; }, {}};
+  ServerMirror mirror{
+      "hall", [this](const v1::fleet::Ask& ask) { scoresAsked += ask.has_score() ? 1 : 0; }, {}};
 };
 
 TEST_F(MirrorTest, MapsTimesByTheQuickestProbe) {

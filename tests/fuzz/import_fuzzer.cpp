@@ -10,8 +10,8 @@ namespace colla::fuzz {
 namespace {
 
 // From the size, so that a seed is a plain file and any change to it may try other options.
-engine::ImportOptions optionsFor(std::size_t size) {
-  engine::ImportOptions options;
+importer::ImportOptions optionsFor(std::size_t size) {
+  importer::ImportOptions options;
   options.jumps = size % 2 == 1;
   options.quantize = size % 3 == 0 ? size % 97 : 0;
   if (size % 5 == 0) options.follow = {"1", "2"};
@@ -20,12 +20,12 @@ engine::ImportOptions optionsFor(std::size_t size) {
 }
 
 void importFile(const std::string& bytes) {
-  const engine::ScoreFormat format = engine::formatOf(bytes);
-  if (format == engine::ScoreFormat::text) return;
-  engine::listParts("file", bytes);
-  if (format == engine::ScoreFormat::musicXml) engine::plainMusicXml(bytes);
+  const importer::ScoreFormat format = importer::formatOf(bytes);
+  if (format == importer::ScoreFormat::text) return;
+  importer::listParts("file", bytes);
+  if (format == importer::ScoreFormat::musicXml) importer::plainMusicXml(bytes);
 
-  const engine::Imported imported = engine::importScore("file", bytes, optionsFor(bytes.size()));
+  const importer::Imported imported = importer::importScore("file", bytes, optionsFor(bytes.size()));
   require(imported.text.has_value() != hasErrors(imported.diagnostics), "there is a score or an error");
   if (!imported.text) return;
   const engine::Loaded loaded = engine::loadScore("file.asco", [&](const std::string& path) {

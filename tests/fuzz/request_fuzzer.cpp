@@ -25,15 +25,14 @@
 namespace colla::fuzz {
 namespace {
 
-namespace api = server::api;
-using api::Encoding;
 using server::Failure;
+using server::codec::Encoding;
 
 // Unset for a frame that is no request.
 std::optional<std::string> asProtobuf(const std::string& json) {
   try {
     v1::Request request;
-    api::decode(request, json, Encoding::json);
+    server::codec::decode(request, json, Encoding::json);
     return request.SerializeAsString();
   } catch (const Failure&) {
     return std::nullopt;
@@ -45,17 +44,18 @@ class Rig {
   Rig() {
     server::ServeOptions options;
     options.dataFolder = folder_.path("data");
-    options.front.address.port = 0;
+    options.api.address.port = 0;
     allowOneSocket();  // it is never served
     server_ = std::make_unique<server::Server>(options);
   }
 
   void exchange(const std::vector<std::string>& frames, Encoding encoding) {
-    server::net::Front& front = server_->front();
-    std::shared_ptr<api::Session> session;
-    front.network().await([&] {
-      session = std::make_shared<api::Session>(
-          api::Context{front.routes(), front.hub(), front.network(), false, 1e9}, encoding, "fuzzer");
+    server::web::ApiServer& api = server_->api();
+    std::shared_ptr<server::web::Session> session;
+    api.network().await([&] {
+      session = std::make_shared<server::web::Session>(
+          server::web::Context{api.routes(), api.broadcaster(), api.network(), false, 1e9}, encoding,
+          "fuzzer");
       session->open([this] { wake(); });
       for (const std::string& frame : frames) {
         const bool isJson = frame.starts_with('{');
@@ -71,11 +71,11 @@ class Rig {
     // If no answer comes, libFuzzer's timeout reports it.
     for (bool answered = false; !answered;) {
       awaitWake();
-      front.network().await([&] {
-        while (const api::Frame frame = session->take()) answered |= isLastAnswer(*frame, encoding);
+      api.network().await([&] {
+        while (const server::codec::Frame frame = session->take()) answered |= isLastAnswer(*frame, encoding);
       });
     }
-    front.network().await([&] { std::exchange(session, nullptr)->close(); });
+    api.network().await([&] { std::exchange(session, nullptr)->close(); });
   }
 
  private:

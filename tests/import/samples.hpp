@@ -14,6 +14,8 @@
 
 namespace colla::engine::samples {
 
+using namespace importer;
+
 using Texts = std::vector<std::string>;
 
 inline std::string tag(const std::string& name, const std::string& content) {

@@ -75,8 +75,8 @@ TEST(Faults, ALongOutageLosesRecordsSaysSoAndStillReplays) {
   const Performance performance = store.find("last");
   EXPECT_GT(performance.lost, 0U);
   EXPECT_EQ(performance.records - 1 + performance.lost, stage.traces.at(1).size());
-  EXPECT_EQ(performance.state, journal::Progress::State::ended);
-  journal::RecordReader reader(store, performance.id);
+  EXPECT_EQ(performance.state, log::Progress::State::ended);
+  log::RecordReader reader(store, performance.id);
   reader.seek(19.95);
   EXPECT_HAS(toJson(reader.nextKnown().value(), {}),
              "the log lost " + std::to_string(performance.lost) + " records");
@@ -110,7 +110,7 @@ TEST(Faults, AWriterThatHangsHoldsUpNoRecord) {
   EXPECT_HAS(stage.alarm("log-loss"), "cannot keep up");
   const Performance performance = Store(folder.path(), Store::Mode::existing).find("last");
   EXPECT_EQ(performance.lost, 24U);
-  EXPECT_EQ(performance.state, journal::Progress::State::ended);
+  EXPECT_EQ(performance.state, log::Progress::State::ended);
 }
 
 TEST(Faults, ADamagedLogIsSetAside) {
@@ -139,7 +139,7 @@ TEST(Faults, AWipedFolderGetsTheRestOfTheRun) {
   stage.wait(1);
   stage.settle();
   Store store(folder.path("data"), Store::Mode::existing);
-  EXPECT_EQ(store.find("last").state, journal::Progress::State::running);
+  EXPECT_EQ(store.find("last").state, log::Progress::State::running);
   EXPECT_EQ(exported(store, store.find("last").id).size(), 10U);
 }
 
@@ -160,7 +160,7 @@ TEST(Faults, TwoServersShareAFolder) {
   store.recover();
   const std::vector<Performance> all = listed(store);
   ASSERT_EQ(all.size(), 2U);
-  EXPECT_EQ(all[0].state, journal::Progress::State::running);
+  EXPECT_EQ(all[0].state, log::Progress::State::running);
   EXPECT_EQ(exported(store, all[0].id), first.traces.at(1));
   EXPECT_EQ(exported(store, all[1].id), second.traces.at(1));
   EXPECT_EQ(first.alarm("log") + second.alarm("log"), "");

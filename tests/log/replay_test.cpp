@@ -54,7 +54,7 @@ void meddle(Stage& stage, std::mt19937& random) {
   const auto pick = [&](std::size_t count) { return random() % count; };
   const auto real = [&](double most) { return most * static_cast<double>(random()) / std::mt19937::max(); };
   const Datum label{std::string(1, "ABCD"[pick(4)])};
-  const std::size_t next = stage.driver.engine().status().position.event.value_or(6) + 1;
+  const std::size_t next = stage.loggedEngine.engine().status().position.event.value_or(6) + 1;
   switch (pick(26)) {
     case 0: return stage.command("start");
     case 1: return stage.command("play");
@@ -74,7 +74,7 @@ void meddle(Stage& stage, std::mt19937& random) {
     case 14: return stage.tell(input::Hear{real(1), real(1), "following"});
     case 15: return stage.tell(input::Watch{"$fader", pick(2) == 0});
     case 16: return void(stage.files["notes.txt"] = std::to_string(pick(100)));
-    case 17: return stage.driver.report(engine::record::Warning{"", "the device hiccuped"});
+    case 17: return stage.loggedEngine.report(engine::record::Warning{"", "the device hiccuped"});
     case 18:
       if (pick(4) == 0) stage.load(restless);
       return;
@@ -82,13 +82,13 @@ void meddle(Stage& stage, std::mt19937& random) {
       if (pick(4) == 0) stage.load("NOTE C5 1\n  other (@rand(1.0))\nNOTE D5 1\n", "other");
       return stage.command("start", {{"other"}});
     // One from before the last move, and one from anywhere.
-    case 20: return stage.driver.detect({.index = 1, .onset = stage.driver.now(), .epoch = 1});
-    case 21: return stage.driver.detect({.index = pick(7), .onset = stage.driver.now()});
+    case 20: return stage.loggedEngine.detect({.index = 1, .onset = stage.loggedEngine.now(), .epoch = 1});
+    case 21: return stage.loggedEngine.detect({.index = pick(7), .onset = stage.loggedEngine.now()});
     default:
-      return stage.driver.detect({.index = next % 7,
-                                  .onset = stage.driver.now() - Seconds(real(0.05)),
-                                  .tempo = engine::Tempo{60 + real(80)},
-                                  .lead = Seconds(real(0.03))});
+      return stage.loggedEngine.detect({.index = next % 7,
+                                        .onset = stage.loggedEngine.now() - Seconds(real(0.05)),
+                                        .tempo = engine::Tempo{60 + real(80)},
+                                        .lead = Seconds(real(0.03))});
   }
 }
 
@@ -131,7 +131,7 @@ INSTANTIATE_TEST_SUITE_P(Seeds, AnyRuns, testing::Range(1, 13));
 
 class Replaying : public testing::Test {
  protected:
-  Replay last(const journal::ReplayPlan& plan = {}) {
+  Replay last(const log::ReplayPlan& plan = {}) {
     stage.settle();
     Store store(folder.path(), Store::Mode::existing);
     return replayed(store, store.find("last"), plan);
@@ -142,7 +142,7 @@ class Replaying : public testing::Test {
   }
   void hear(double after, std::size_t index) {
     stage.wait(after);
-    stage.driver.detect({.index = index, .onset = stage.driver.now()});
+    stage.loggedEngine.detect({.index = index, .onset = stage.loggedEngine.now()});
   }
 
   Scratch folder;
@@ -219,7 +219,7 @@ TEST_F(Replaying, RetentionLeavesARunWhatItNeeds) {
   stage.tell(input::Set{"$level", {std::int64_t{3}}});
   stage.play(1);
   stage.settle();
-  const double between = journal::wallTime();
+  const double between = log::wallTime();
   stage.play(1);
   stage.settle();
   Store store(folder.path(), Store::Mode::existing);
@@ -264,7 +264,7 @@ TEST_F(Replaying, TheLogKnowsWhichScoresAClientAskedFor) {
   stage.settle();
   Store store(folder.path(), Store::Mode::existing);
   std::vector<bool> foreign;
-  for (const journal::Told& told : setupOf(store, store.find("last"))) {
+  for (const log::LoggedInput& told : setupOf(store, store.find("last"))) {
     if (const auto* load = std::get_if<input::Load>(&told.input)) foreign.push_back(load->fromNetwork);
   }
   EXPECT_EQ(foreign, (std::vector{false, false, true}));
@@ -275,7 +275,7 @@ std::vector<int> matches(const std::string& before, const std::string& after) {
     return engine::loadScore("a", [&](const std::string&) { return engine::FileContent{text, {}}; }).score;
   };
   std::vector<int> found;
-  for (const auto& index : journal::matchEvents(*score(before), *score(after))) {
+  for (const auto& index : log::matchEvents(*score(before), *score(after))) {
     found.push_back(index ? static_cast<int>(*index) : -1);
   }
   return found;

@@ -17,14 +17,14 @@
 
 namespace colla::test {
 
-namespace journal = server::journal;
-namespace input = journal::input;
+namespace log = server::log;
+namespace input = log::input;
 using engine::Seconds;
-using journal::Performance;
-using journal::Store;
+using log::Performance;
+using log::Store;
 using Lines = std::vector<std::string>;
 
-class Stage : private journal::World {
+class Stage : private log::World {
  public:
   explicit Stage(const std::string& dataFolder, const server::LogOptions& options = {},
                  std::uint64_t seed = 1)
@@ -34,7 +34,7 @@ class Stage : private journal::World {
               // This one ends by the clock.
               if (key != "log-loss" || !text.empty()) alarms_[key] = text;
             }),
-        driver(*this, {.seed = seed}, &log) {
+        loggedEngine(*this, {.seed = seed}, &log) {
     log.start();
   }
   ~Stage() override { log.stop(); }
@@ -45,21 +45,21 @@ class Stage : private journal::World {
       return path == name ? engine::FileContent{text, {}} : readFile(path);
     });
     if (!loaded.program) throw std::runtime_error(toText(loaded.diagnostics.at(0)));
-    input::Load given = journal::textOf(*loaded.program);
+    input::Load given = log::textOf(*loaded.program);
     given.alias = alias;
-    driver.tell(given, {}, std::move(loaded.program));
+    loggedEngine.tell(given, {}, std::move(loaded.program));
     log.flush();
   }
-  void tell(const journal::Input& given) {
-    driver.tell(given, "test");
+  void tell(const log::Input& given) {
+    loggedEngine.tell(given, "test");
     log.flush();
   }
   void command(const std::string& name, const std::vector<engine::Datum>& args = {}) {
     tell(input::Command{name, args});
   }
   void wait(double seconds) {
-    const Seconds until = driver.now() + Seconds(seconds);
-    while (driver.advance(until)) log.flush();
+    const Seconds until = loggedEngine.now() + Seconds(seconds);
+    while (loggedEngine.advance(until)) log.flush();
   }
   // A whole run, as written.
   void play(double seconds) {
@@ -96,8 +96,8 @@ class Stage : private journal::World {
   std::map<std::string, std::string> alarms_;
 
  public:
-  journal::Journal log;
-  journal::Driver driver;
+  log::PerformanceLog log;
+  log::LoggedEngine loggedEngine;
 };
 
 inline std::vector<Performance> listed(Store& store) {
@@ -106,19 +106,19 @@ inline std::vector<Performance> listed(Store& store) {
 
 inline Lines exported(Store& store, const std::string& id) {
   Lines lines;
-  journal::RecordReader reader(store, id);
+  log::RecordReader reader(store, id);
   while (const auto made = reader.nextKnown()) lines.push_back(toJson(*made, {}));
   return lines;
 }
 
-struct Replay : journal::Replayed {
+struct Replay : log::Replayed {
   Lines lines;
   Lines messages;  // as "1.5 lamp [1]"
 };
 
-inline Replay replayed(Store& store, const Performance& performance, const journal::ReplayPlan& plan = {}) {
+inline Replay replayed(Store& store, const Performance& performance, const log::ReplayPlan& plan = {}) {
   Replay result;
-  const journal::Replayed outcome = replay(store, performance, plan, [&](const engine::Record& made) {
+  const log::Replayed outcome = replay(store, performance, plan, [&](const engine::Record& made) {
     result.lines.push_back(toJson(made, made.runStart));
     const auto* message = std::get_if<engine::record::Message>(&made.body);
     if (message == nullptr) return;
@@ -128,13 +128,13 @@ inline Replay replayed(Store& store, const Performance& performance, const journ
     engine::appendJson(text, {message->args});
     result.messages.push_back(text);
   });
-  static_cast<journal::Replayed&>(result) = outcome;
+  static_cast<log::Replayed&>(result) = outcome;
   return result;
 }
 
-inline journal::Tidied tidyFully(Store& store, const server::Retention& retention = {},
-                                 double now = journal::wallTime()) {
-  journal::Tidied tidied;
+inline log::Tidied tidyFully(Store& store, const server::Retention& retention = {},
+                             double now = log::wallTime()) {
+  log::Tidied tidied;
   do {
     tidied = store.tidy(retention, now);
   } while (tidied.more);

@@ -12,8 +12,8 @@
 namespace colla::test {
 namespace {
 
-using journal::Database;
-using journal::Parcel;
+using log::Database;
+using log::Parcel;
 
 constexpr const char* ticking = "loop 0.1 { tick $NOW }\nNOTE C4 1\nNOTE D4 1\n";
 // About 10 kB a second.
@@ -22,7 +22,7 @@ const std::string chatty = "loop 0.1 { tick $NOW \"" + std::string(1000, 'x') + 
 class Log : public testing::Test {
  protected:
   std::int64_t count(const std::string& what) {
-    return Database(journal::logFile(folder.path()), false).number("SELECT " + what);
+    return Database(log::logFile(folder.path()), false).number("SELECT " + what);
   }
   // A whole session.
   void perform(const std::string& score, int runs, double seconds = 2, const std::string& server = "") {
@@ -78,13 +78,13 @@ TEST_F(Log, KeepsAScoreOnceAndUntilItsLastPerformanceGoes) {
 TEST_F(Log, ReadsFromATimeAndFromACursor) {
   perform(chatty, 1, 100);
   const std::string id = store.find("last").id;
-  journal::RecordReader reader(store, id);
+  log::RecordReader reader(store, id);
   reader.seek(70.05);
   EXPECT_NEAR(reader.nextKnown().value().time.count(), 70.1, 1e-9);
-  EXPECT_NEAR(journal::RecordReader(store, id, reader.cursor()).nextKnown().value().time.count(), 70.2, 1e-9);
+  EXPECT_NEAR(log::RecordReader(store, id, reader.cursor()).nextKnown().value().time.count(), 70.2, 1e-9);
   reader.seek(101);
   EXPECT_EQ(reader.cursor(), "");
-  EXPECT_HAS(failureOf([&] { journal::RecordReader(store, id, "7"); }), "cursor");
+  EXPECT_HAS(failureOf([&] { log::RecordReader(store, id, "7"); }), "cursor");
 }
 
 TEST_F(Log, RetentionBySizeTakesTheOldestWhole) {
@@ -109,7 +109,7 @@ TEST_F(Log, RetentionTrimsARunThatNeverEnds) {
   tidyFully(store, {.megabytes = 1});
   const Performance performance = store.find("last");
   EXPECT_GT(performance.trimmed, 200);
-  EXPECT_EQ(performance.state, journal::Progress::State::running);
+  EXPECT_EQ(performance.state, log::Progress::State::running);
   const Lines kept = exported(store, performance.id);
   const Lines& made = stage.traces.at(performance.origin);
   ASSERT_GT(kept.size(), 300U);
@@ -122,10 +122,10 @@ TEST_F(Log, RetentionByAgeTakesRecordingsToo) {
   perform(ticking, 1);
   const std::string id = store.find("last").id;
   folder.write("colla-state/recordings/" + id + "-000000000.flac", "sound");
-  tidyFully(store, {.days = 2}, journal::wallTime() + 86400);
+  tidyFully(store, {.days = 2}, log::wallTime() + 86400);
   EXPECT_EQ(store.recordings(id).size(), 1U);
   EXPECT_EQ(listed(store).size(), 1U);
-  tidyFully(store, {.days = 2}, journal::wallTime() + 3 * 86400);
+  tidyFully(store, {.days = 2}, log::wallTime() + 3 * 86400);
   EXPECT_EQ(store.recordings(id).size(), 0U);
   EXPECT_EQ(count("count(*) FROM items"), 0);
   EXPECT_EQ(count("count(*) FROM performances"), 0);
@@ -134,7 +134,7 @@ TEST_F(Log, RetentionByAgeTakesRecordingsToo) {
 class Outbox : public Log {
  protected:
   std::vector<Parcel> unsent() { return store.unsent("hub", store.attach("hub"), 1 << 30); }
-  journal::Receipt send(const std::vector<Parcel>& parcels) {
+  log::Receipt send(const std::vector<Parcel>& parcels) {
     std::vector<std::string_view> bytes;
     bytes.reserve(parcels.size());
     for (const Parcel& parcel : parcels) bytes.push_back(parcel.bytes);
@@ -169,7 +169,7 @@ TEST_F(Outbox, AHubGetsTheSameLogInAnyOrderAndOnlyOnce) {
   ASSERT_EQ(listed(hub).size(), 2U);
   for (const Performance& ours : listed(store)) {
     const Performance theirs = hub.find(ours.id);
-    EXPECT_EQ(journal::pack<journal::Progress>(theirs), journal::pack<journal::Progress>(ours));
+    EXPECT_EQ(log::pack<log::Progress>(theirs), log::pack<log::Progress>(ours));
     EXPECT_TRUE(exported(hub, ours.id) == exported(store, ours.id));
     EXPECT_TRUE(replayed(hub, theirs).lines == exported(store, ours.id));
   }
@@ -186,7 +186,7 @@ TEST_F(Outbox, NothingIsRemovedBeforeItIsAcknowledged) {
   const Performance first = listed(store)[0];
   EXPECT_FALSE(store.remove(first.id));
   EXPECT_EQ(listed(store).size(), 1U);
-  const double later = journal::wallTime() + 2 * 86400;
+  const double later = log::wallTime() + 2 * 86400;
   EXPECT_TRUE(tidyFully(store, {.days = 1}, later).heldBack);
 
   send(unsent());
@@ -224,15 +224,15 @@ TEST_F(Outbox, AHubPassesOverJunk) {
 TEST(Versions, ALogOfVersion1StillReadsAndReplays) {
   const Scratch folder;
   folder.write("colla-state/log.lock", "");
-  Database(journal::logFile(folder.path()), true)
+  Database(log::logFile(folder.path()), true)
       .script(server::readOrThrow(COLLA_SOURCE_DIR "/tests/log/version-1.sql"));
   Store store(folder.path(), Store::Mode::existing);
   const std::vector<Performance> all = listed(store);
   ASSERT_EQ(all.size(), 2U);
   EXPECT_EQ(all[0].scoreName, "piece.asco");
   EXPECT_EQ(all[0].seed, 7U);
-  EXPECT_EQ(all[0].state, journal::Progress::State::ended);
-  EXPECT_EQ(all[1].state, journal::Progress::State::interrupted);
+  EXPECT_EQ(all[0].state, log::Progress::State::ended);
+  EXPECT_EQ(all[1].state, log::Progress::State::interrupted);
   EXPECT_HAS(exported(store, all[0].id).at(2),
              R"("to":"hello","args":["from a file",{"a":[1,2.5,null,true]},8])");
   for (const Performance& performance : all) {
@@ -246,12 +246,12 @@ TEST(Versions, ALogOfVersion1StillReadsAndReplays) {
 
 TEST_F(Log, MigratesWhollyOrNotAtAll) {
   perform(ticking, 1);
-  Database database(journal::logFile(folder.path()), false);
-  std::vector<const char*> steps(journal::migrations.begin(), journal::migrations.end());
+  Database database(log::logFile(folder.path()), false);
+  std::vector<const char*> steps(log::migrations.begin(), log::migrations.end());
   steps.push_back("ALTER TABLE performances ADD COLUMN note TEXT; UPDATE performances SET note = score_name");
   steps.push_back("not SQL");
   EXPECT_HAS(failureOf([&] { database.migrate(steps); }), "syntax error");
-  EXPECT_EQ(database.number("PRAGMA user_version"), std::ssize(journal::migrations));
+  EXPECT_EQ(database.number("PRAGMA user_version"), std::ssize(log::migrations));
   EXPECT_HAS(failureOf([&] { count("note FROM performances"); }), "no such column");
 
   steps.pop_back();
@@ -271,7 +271,7 @@ TEST_F(Log, MigratesWhollyOrNotAtAll) {
 TEST(Csv, TextIsNeverAFormulaAndNumbersStayNumbers) {
   const auto line = [](engine::Record::Body body) {
     std::string text;
-    appendLine(text, {Seconds(3), Seconds(1.5), std::move(body)}, journal::Format::csv);
+    appendLine(text, {Seconds(3), Seconds(1.5), std::move(body)}, log::Format::csv);
     return text;
   };
   using engine::Datum;
@@ -284,10 +284,10 @@ TEST(Csv, TextIsNeverAFormulaAndNumbersStayNumbers) {
             "1.5,error,,,,,,a.asco:1:2,\"'+1\nthen\",,,,,,,,,\r\n");
   EXPECT_EQ(line(engine::record::Message{"a", Datum::Tab(10, Datum{true})}),
             "1.5,message,,,,,,a,,true,true,true,true,true,true,true,true,\"[true,true]\"\r\n");
-  EXPECT_EQ(journal::csvCell("  =1"), "'  =1");
-  EXPECT_EQ(journal::csvCell("\tx"), "\"'\tx\"");
-  EXPECT_EQ(journal::csvCell("a;=1"), "\"a;'=1\"");
-  EXPECT_EQ(journal::csvCell("a-b"), "a-b");
+  EXPECT_EQ(log::csvCell("  =1"), "'  =1");
+  EXPECT_EQ(log::csvCell("\tx"), "\"'\tx\"");
+  EXPECT_EQ(log::csvCell("a;=1"), "\"a;'=1\"");
+  EXPECT_EQ(log::csvCell("a-b"), "a-b");
 }
 
 }  // namespace

@@ -11,7 +11,7 @@
 namespace colla::media::testing {
 namespace {
 
-using namespace engine::midi;
+using namespace importer::midi;
 
 template <class Error = MediaError>
 ::testing::AssertionResult failsWith(const std::string& words, const std::function<void()>& action) {

@@ -10,7 +10,7 @@
 #include "server/web/sessions/topic_broadcaster.hpp"
 #include "tests/server/scratch.hpp"
 
-namespace colla::server::api {
+namespace colla::server::web {
 namespace {
 
 namespace record = engine::record;
@@ -21,7 +21,7 @@ using test::failureOf;
 
 v1::Request parse(const std::string& json) {
   v1::Request request;
-  decode(request, json, Encoding::json);
+  codec::decode(request, json, codec::Encoding::json);
   return request;
 }
 
@@ -31,24 +31,24 @@ TEST(Json, ValuesArePlainAndKeepTheirTypes) {
   const v1::Request request = parse(json);
   EXPECT_TRUE(request.set_variable().value().tab().items(0).has_integer());
   EXPECT_TRUE(request.set_variable().value().tab().items(1).has_real());
-  EXPECT_EQ(toJson(request), json);
+  EXPECT_EQ(codec::toJson(request), json);
 }
 
 TEST(Json, EnumsAreShortAndDefaultsAreWritten) {
-  EXPECT_EQ(toJson(parse(R"({"transport":{"action":"ACTION_START_FROM","beat":0}})")),
+  EXPECT_EQ(codec::toJson(parse(R"({"transport":{"action":"ACTION_START_FROM","beat":0}})")),
             R"({"id":0,"transport":{"action":"startFrom","beat":0.0}})");
   v1::Status status;
   status.set_transport(v1::TRANSPORT_STATE_PAUSED);
   status.set_hearing(v1::HEARING_NO_SIGNAL);
-  EXPECT_HAS(toJson(status), R"("transport":"paused")");
-  EXPECT_HAS(toJson(status), R"("hearing":"noSignal")");
+  EXPECT_HAS(codec::toJson(status), R"("transport":"paused")");
+  EXPECT_HAS(codec::toJson(status), R"("hearing":"noSignal")");
 }
 
 TEST(Json, BytesAreBase64) {
   for (const std::string bytes : {"", "\xFF", "ab", "abc", "abcd"}) {
     v1::Request request;
     request.mutable_load_score()->set_data(bytes);
-    EXPECT_EQ(parse(toJson(request)).load_score().data(), bytes);
+    EXPECT_EQ(parse(codec::toJson(request)).load_score().data(), bytes);
   }
   EXPECT_EQ(parse(R"({"load_score":{"data":"Tk9URQ"}})").load_score().data(), "NOTE");
 }
@@ -89,8 +89,9 @@ TEST(Convert, EveryTracedRecordComesBackTheSame) {
   for (const engine::Record::Body& body : bodies) {
     const engine::Record original{Seconds(11.5), Seconds(10), body};
     v1::Record message;
-    fill(message, original);
-    EXPECT_EQ(engine::toJson(toRecord(message).value(), {}), engine::toJson(original, original.runStart));
+    codec::fill(message, original);
+    EXPECT_EQ(engine::toJson(codec::toRecord(message).value(), {}),
+              engine::toJson(original, original.runStart));
   }
 }
 
@@ -98,16 +99,16 @@ TEST(Convert, BadTextAndDeepValuesStayReadable) {
   Datum deep{std::string("caf\xE9")};
   for (int depth = 0; depth < 90; ++depth) deep = Datum{Datum::Map{{{"k"}}, {deep}}};
   v1::ServerMessage message;
-  fill(*message.mutable_snapshot()->add_trace(), {{}, {}, record::Message{"caf\xE9", {deep}}});
+  codec::fill(*message.mutable_snapshot()->add_trace(), {{}, {}, record::Message{"caf\xE9", {deep}}});
   ASSERT_TRUE(message.ParseFromString(message.SerializeAsString()));
   EXPECT_EQ(message.snapshot().trace(0).message().to(), "caf\xEF\xBF\xBD");
 }
 
-Frame frame(const std::string& text) { return std::make_shared<std::string>(text); }
+codec::Frame frame(const std::string& text) { return std::make_shared<std::string>(text); }
 
 std::string drain(Outbox& outbox) {
   std::string all;
-  while (const Parcel next = outbox.take()) all += *(next.own ? next.own : next.shared) + " ";
+  while (const codec::SplitFrame next = outbox.take()) all += *(next.own ? next.own : next.shared) + " ";
   return all;
 }
 
@@ -138,24 +139,25 @@ TEST(Outbox, AnOverflowDropsUpdatesAndKeepsAnswers) {
 
 struct Listener : Subscriber {
   const Interests& interests() const override { return wanted; }
-  void deliver(int /*topic*/, bool /*coalesces*/, Outgoing& update) override {
-    frames.push_back(update.frame(Encoding::json));
+  void deliver(int /*topic*/, bool /*coalesces*/, codec::Outgoing& update) override {
+    frames.push_back(update.frame(codec::Encoding::json));
   }
 
   Interests wanted;
-  std::vector<Frame> frames;
+  std::vector<codec::Frame> frames;
 };
 
 class Stream : public testing::Test {
  protected:
   void emit(engine::Record::Body body) {
-    publisher.add({Seconds(2), Seconds(1), std::move(body)});
-    publisher.flush();
+    writer.add({Seconds(2), Seconds(1), std::move(body)});
+    writer.flush();
   }
 
   std::string watching;
-  Hub hub{[this](const std::string& name, bool watched) { watching += (watched ? "+" : "-") + name; }};
-  Publisher publisher{[this](const Batch& batch) { hub.read(*batch); }, 100};
+  TopicBroadcaster broadcaster{
+      [this](const std::string& name, bool watched) { watching += (watched ? "+" : "-") + name; }};
+  StreamWriter writer{[this](const Batch& batch) { broadcaster.read(*batch); }, 100};
 };
 
 TEST_F(Stream, UpdatesGoOnFromTheSnapshotAndAreEncodedOnce) {
@@ -164,10 +166,10 @@ TEST_F(Stream, UpdatesGoOnFromTheSnapshotAndAreEncodedOnce) {
   Listener first;
   Listener second;
   first.wanted = second.wanted = {{v1::TOPIC_MESSAGES}, {}};
-  hub.join(first, {});
-  hub.join(second, {});
+  broadcaster.join(first, {});
+  broadcaster.join(second, {});
   v1::Snapshot snapshot;
-  hub.fillSnapshot(snapshot, first.wanted, {});
+  broadcaster.fillSnapshot(snapshot, first.wanted, {});
   EXPECT_EQ(snapshot.seq(), 2U);
   EXPECT_EQ(snapshot.cursors(0).number(), 1U);
 
@@ -180,14 +182,14 @@ TEST_F(Stream, UpdatesGoOnFromTheSnapshotAndAreEncodedOnce) {
 }
 
 TEST_F(Stream, AVariableIsWatchedWhileAnyoneHoldsIt) {
-  hub.hold({"$x"});
-  hub.hold({"$x", "$y"});
-  hub.release({"$x", "$y"});
+  broadcaster.hold({"$x"});
+  broadcaster.hold({"$x", "$y"});
+  broadcaster.release({"$x", "$y"});
   EXPECT_EQ(watching, "+$x+$y-$y");
   emit(record::Variable{"$y", {1.0}});
   emit(record::Variable{"$x", {2.0}});
   v1::Snapshot snapshot;
-  hub.fillSnapshot(snapshot, {{}, {"$x"}}, {});
+  broadcaster.fillSnapshot(snapshot, {{}, {"$x"}}, {});
   EXPECT_EQ(snapshot.variables(0).value().real(), 2);
   EXPECT_EQ(snapshot.cursors(0).number(), 1U);
 }
@@ -196,43 +198,43 @@ TEST_F(Stream, ACrowdThatJoinsIsAnnouncedOnce) {
   std::vector<Listener> crowd(1000);
   for (Listener& one : crowd) {
     one.wanted.topics = {v1::TOPIC_STATUS};
-    hub.join(one, {});
+    broadcaster.join(one, {});
   }
-  hub.flush({});
+  broadcaster.flush({});
   EXPECT_LT(crowd.front().frames.size(), 20U);
   ASSERT_EQ(crowd.back().frames.size(), 1U);
   EXPECT_HAS(*crowd.back().frames[0], R"("clients":1000)");
 }
 
-v1::ServerMessage unpack(const Parcel& parcel, Encoding encoding) {
+v1::ServerMessage unpack(const codec::SplitFrame& parcel, codec::Encoding encoding) {
   const std::string bytes = *parcel.own + (parcel.shared ? *parcel.shared : "");
   v1::ServerMessage message;
-  if (encoding == Encoding::json) fromJson(message, parseJson(bytes));
-  EXPECT_TRUE(encoding == Encoding::json || message.ParseFromString(bytes));
+  if (encoding == codec::Encoding::json) codec::fromJson(message, parseJson(bytes));
+  EXPECT_TRUE(encoding == codec::Encoding::json || message.ParseFromString(bytes));
   return message;
 }
 
 TEST_F(Stream, SnapshotsShareTheScoreAndCanLeaveItOut) {
   Strand network("test");
   const Routes routes;
-  for (const Encoding encoding : {Encoding::json, Encoding::binary}) {
-    const auto session = std::make_shared<Session>(Context{routes, hub, network}, encoding, "test");
+  for (const codec::Encoding encoding : {codec::Encoding::json, codec::Encoding::binary}) {
+    const auto session = std::make_shared<Session>(Context{routes, broadcaster, network}, encoding, "test");
     session->open([] {});
     session->take();
     const auto snapshot = [&](bool keepScore) {
       session->subscribe({{v1::TOPIC_SCORE, v1::TOPIC_STATUS}, {}}, keepScore);
-      return session->takeParcel();
+      return session->takeSplitFrame();
     };
-    const Parcel first = snapshot(true);
+    const codec::SplitFrame first = snapshot(true);
     EXPECT_FALSE(unpack(snapshot(true), encoding).snapshot().has_score());
     EXPECT_EQ(snapshot(false).shared, first.shared);
     v1::Score score;
-    hub.fillScore(score);
-    EXPECT_EQ(toJson(unpack(first, encoding).snapshot().score()), toJson(score));
+    broadcaster.fillScore(score);
+    EXPECT_EQ(codec::toJson(unpack(first, encoding).snapshot().score()), codec::toJson(score));
 
     const auto next = std::make_shared<engine::Score>();
     next->name = std::string(300, 'n');
-    hub.read({{1, {}, next}});
+    broadcaster.read({{1, {}, next}});
     while (session->take()) continue;
     const v1::Snapshot later = unpack(snapshot(false), encoding).snapshot();
     EXPECT_EQ(later.score().revision(), score.revision() + 1);
@@ -242,30 +244,30 @@ TEST_F(Stream, SnapshotsShareTheScoreAndCanLeaveItOut) {
 }
 
 TEST(Responses, LongOnesThatAreAlikeShareTheirBytes) {
-  for (const Encoding encoding : {Encoding::json, Encoding::binary}) {
-    ResponseEncoder encoder;
+  for (const codec::Encoding encoding : {codec::Encoding::json, codec::Encoding::binary}) {
+    codec::ResponseEncoder encoder;
     v1::ServerMessage message;
     message.mutable_response()->mutable_variable()->set_name(std::string(100'000, 'x'));
-    const Parcel first = encoder.encode(message, encoding);
+    const codec::SplitFrame first = encoder.encode(message, encoding);
     message.mutable_response()->set_id(300);
-    const Parcel second = encoder.encode(message, encoding);
+    const codec::SplitFrame second = encoder.encode(message, encoding);
     EXPECT_EQ(first.shared, second.shared);
     EXPECT_EQ(unpack(first, encoding).response().id(), 0U);
-    EXPECT_EQ(toJson(unpack(second, encoding)), toJson(message));
+    EXPECT_EQ(codec::toJson(unpack(second, encoding)), codec::toJson(message));
   }
 }
 
-TEST(Publisher, BoundsItsBacklogAndSaysWhatItDropped) {
+TEST(StreamWriter, BoundsItsBacklogAndSaysWhatItDropped) {
   std::vector<Batch> unread;
-  Publisher publisher([&](const Batch& batch) { unread.push_back(batch); }, 10);
+  StreamWriter writer([&](const Batch& batch) { unread.push_back(batch); }, 10);
   for (int i = 0; i < 100; ++i) {
-    publisher.add({{}, {}, record::Message{"m", {}}});
-    publisher.add({{}, {}, record::Variable{"$x", {std::int64_t{i}}}});
-    publisher.flush();
+    writer.add({{}, {}, record::Message{"m", {}}});
+    writer.add({{}, {}, record::Variable{"$x", {std::int64_t{i}}}});
+    writer.flush();
   }
   EXPECT_EQ(unread.size(), 5U);
   unread.clear();
-  publisher.flush();
+  writer.flush();
   ASSERT_EQ(unread.at(0)->size(), 2U);
   const auto line = [&](int index) {
     return engine::toJson(std::get<engine::Record>(unread[0]->at(index).body), {});
@@ -276,4 +278,4 @@ TEST(Publisher, BoundsItsBacklogAndSaysWhatItDropped) {
 }
 
 }  // namespace
-}  // namespace colla::server::api
+}  // namespace colla::server::web

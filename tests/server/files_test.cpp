@@ -116,34 +116,34 @@ TEST_F(Confinement, TheWebFolderServesOnlyItsOwnFiles) {
   disk.write("web/index.html", "<p>");
   disk.write("web/assets/my app.js", "js");
   const std::string folder = disk.path("web");
-  EXPECT_EQ(net::findPage("/", folder).value().body, "<p>");
-  EXPECT_EQ(net::findPage("/remote", folder).value().type, "text/html; charset=utf-8");
-  EXPECT_EQ(net::findPage("/assets/my%20app.js", folder).value().type, "text/javascript; charset=utf-8");
-  EXPECT_FALSE(net::findPage("/missing.js", folder));
-  EXPECT_FALSE(net::findPage("/%2e%2e/away/far.txt", folder));
-  EXPECT_FALSE(net::findPage("/" + disk.path("away/far.txt"), folder));
+  EXPECT_EQ(web::findPage("/", folder).value().body, "<p>");
+  EXPECT_EQ(web::findPage("/remote", folder).value().type, "text/html; charset=utf-8");
+  EXPECT_EQ(web::findPage("/assets/my%20app.js", folder).value().type, "text/javascript; charset=utf-8");
+  EXPECT_FALSE(web::findPage("/missing.js", folder));
+  EXPECT_FALSE(web::findPage("/%2e%2e/away/far.txt", folder));
+  EXPECT_FALSE(web::findPage("/" + disk.path("away/far.txt"), folder));
 }
 
-TEST(Gate, LetsInProgramsAndItsOwnPagesOnly) {
-  const net::Gate gate(true, {"http://LocalHost:5173/", "https://stage.example"});
-  EXPECT_FALSE(gate.refusal("127.0.0.1:7400", std::nullopt));
-  EXPECT_FALSE(gate.refusal("[::1]:7400", "http://[::1]:7400"));
-  EXPECT_FALSE(gate.refusal("localhost:7400", "http://localhost:5173"));
-  EXPECT_FALSE(gate.refusal("stage.example", "https://stage.example"));
-  EXPECT_TRUE(gate.refusal("127.0.0.1:7400", "http://other.example"));
-  EXPECT_TRUE(gate.refusal("127.0.0.1:7400", "http://127.0.0.1:8000"));
-  EXPECT_TRUE(gate.refusal("127.0.0.1:7400", "null"));
-  EXPECT_TRUE(gate.refusal("other.example:7400", "http://other.example:7400"));
-  EXPECT_TRUE(gate.refusal("127.0.0.1.example:7400", std::nullopt));
+TEST(OriginCheck, LetsInProgramsAndItsOwnPagesOnly) {
+  const web::OriginCheck originCheck(true, {"http://LocalHost:5173/", "https://stage.example"});
+  EXPECT_FALSE(originCheck.refusal("127.0.0.1:7400", std::nullopt));
+  EXPECT_FALSE(originCheck.refusal("[::1]:7400", "http://[::1]:7400"));
+  EXPECT_FALSE(originCheck.refusal("localhost:7400", "http://localhost:5173"));
+  EXPECT_FALSE(originCheck.refusal("stage.example", "https://stage.example"));
+  EXPECT_TRUE(originCheck.refusal("127.0.0.1:7400", "http://other.example"));
+  EXPECT_TRUE(originCheck.refusal("127.0.0.1:7400", "http://127.0.0.1:8000"));
+  EXPECT_TRUE(originCheck.refusal("127.0.0.1:7400", "null"));
+  EXPECT_TRUE(originCheck.refusal("other.example:7400", "http://other.example:7400"));
+  EXPECT_TRUE(originCheck.refusal("127.0.0.1.example:7400", std::nullopt));
 }
 
-TEST(Gate, OnANetworkLocalAndAllowedNamesWillDoButOriginsMustMatch) {
-  const net::Gate gate(false, {}, {"stage.example"});
-  EXPECT_FALSE(gate.refusal("stage.local:7400", "http://stage.local:7400"));
-  EXPECT_TRUE(gate.refusal("other.example:7400", "http://other.example:7400"));
-  EXPECT_FALSE(gate.refusal("stage.example:7400", "http://stage.example:7400"));
-  EXPECT_TRUE(gate.refusal("stage.example:7400", "http://other.example"));
-  EXPECT_HAS(failureOf([] { net::Gate(true, {"localhost:5173"}); }), "not an origin");
+TEST(OriginCheck, OnANetworkLocalAndAllowedNamesWillDoButOriginsMustMatch) {
+  const web::OriginCheck originCheck(false, {}, {"stage.example"});
+  EXPECT_FALSE(originCheck.refusal("stage.local:7400", "http://stage.local:7400"));
+  EXPECT_TRUE(originCheck.refusal("other.example:7400", "http://other.example:7400"));
+  EXPECT_FALSE(originCheck.refusal("stage.example:7400", "http://stage.example:7400"));
+  EXPECT_TRUE(originCheck.refusal("stage.example:7400", "http://other.example"));
+  EXPECT_HAS(failureOf([] { web::OriginCheck(true, {"localhost:5173"}); }), "not an origin");
 }
 
 TEST(Endpoint, Parses) {

@@ -13,7 +13,7 @@ namespace {
 using engine::Transport;
 using test::failureOf;
 
-struct Notebook : Ear {
+struct Notebook : InputReceiver {
   void audio(Seconds start, std::vector<float> samples, double /*rate*/) override {
     starts.push_back(start.count());
     frames += samples.size();

@@ -7,7 +7,7 @@
 #include "engine/functions/entry.hpp"
 #include "engine/value/operators.hpp"
 
-namespace colla::engine::library {
+namespace colla::engine::functions {
 namespace {
 
 Value insertAt(const Call& call, std::size_t position, const Value& item) {
@@ -177,4 +177,4 @@ Category editFunctions() {
           "These change their first argument in place, for every variable that shares it, and return it."};
 }
 
-}  // namespace colla::engine::library
+}  // namespace colla::engine::functions

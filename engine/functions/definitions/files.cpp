@@ -7,7 +7,7 @@
 #include "engine/functions/saved_text.hpp"
 #include "engine/value/conversion.hpp"
 
-namespace colla::engine::library {
+namespace colla::engine::functions {
 namespace {
 
 // Parsing takes about as long for each byte as this many steps of a running score.
@@ -166,4 +166,4 @@ Category fileFunctions() {
       "require. An exec is saved as undef."};
 }
 
-}  // namespace colla::engine::library
+}  // namespace colla::engine::functions

@@ -2,7 +2,7 @@
 #include "engine/functions/containers.hpp"
 #include "engine/functions/entry.hpp"
 
-namespace colla::engine::library {
+namespace colla::engine::functions {
 namespace {
 
 struct Walk {
@@ -61,4 +61,4 @@ constexpr Entry higherOrderEntries[] = {
 
 Category higherOrderFunctions() { return {"Applying a function to a tab", higherOrderEntries}; }
 
-}  // namespace colla::engine::library
+}  // namespace colla::engine::functions

@@ -1,7 +1,7 @@
 // Special forms on a variable's past. The compiler builds them; only their documentation is here.
 #include "engine/functions/entry.hpp"
 
-namespace colla::engine::library {
+namespace colla::engine::functions {
 namespace {
 
 constexpr Entry historyEntries[] = {
@@ -26,4 +26,4 @@ constexpr Entry historyEntries[] = {
 
 Category historyFunctions() { return {"Variables' histories", historyEntries}; }
 
-}  // namespace colla::engine::library
+}  // namespace colla::engine::functions

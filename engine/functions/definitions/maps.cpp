@@ -3,7 +3,7 @@
 #include "engine/functions/entry.hpp"
 #include "engine/value/operators.hpp"
 
-namespace colla::engine::library {
+namespace colla::engine::functions {
 namespace {
 
 Tab valuesOf(const Map& map) {
@@ -209,4 +209,4 @@ constexpr Entry mapEntries[] = {
 
 Category mapFunctions() { return {"Maps", mapEntries}; }
 
-}  // namespace colla::engine::library
+}  // namespace colla::engine::functions

@@ -5,7 +5,7 @@
 #include "engine/functions/listable.hpp"
 #include "engine/value/operators.hpp"
 
-namespace colla::engine::library {
+namespace colla::engine::functions {
 namespace {
 
 Value absolute(const Operands<1>& x) {
@@ -122,4 +122,4 @@ constexpr Entry mathEntries[] = {
 
 Category mathFunctions() { return {"Mathematics", mathEntries}; }
 
-}  // namespace colla::engine::library
+}  // namespace colla::engine::functions

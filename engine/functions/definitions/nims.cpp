@@ -8,7 +8,7 @@
 #include "engine/functions/entry.hpp"
 #include "engine/value/operators.hpp"
 
-namespace colla::engine::library {
+namespace colla::engine::functions {
 namespace {
 
 Value aggregate(const Call& call) {
@@ -219,4 +219,4 @@ constexpr Entry nimEntries[] = {
 
 Category nimFunctions() { return {"Nims", nimEntries}; }
 
-}  // namespace colla::engine::library
+}  // namespace colla::engine::functions

@@ -6,7 +6,7 @@
 #include "engine/functions/entry.hpp"
 #include "engine/functions/listable.hpp"
 
-namespace colla::engine::library {
+namespace colla::engine::functions {
 namespace {
 
 template <Operator op>
@@ -99,4 +99,4 @@ constexpr Entry operatorEntries[] = {
 
 Category operatorFunctions() { return {"Operators", operatorEntries}; }
 
-}  // namespace colla::engine::library
+}  // namespace colla::engine::functions

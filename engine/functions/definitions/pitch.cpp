@@ -8,7 +8,7 @@
 #include "engine/syntax/pitch.hpp"
 #include "engine/value/conversion.hpp"
 
-namespace colla::engine::library {
+namespace colla::engine::functions {
 namespace {
 
 constexpr double a4Hertz = 440;
@@ -85,4 +85,4 @@ constexpr Entry pitchEntries[] = {
 
 Category pitchFunctions() { return {"Pitch", pitchEntries}; }
 
-}  // namespace colla::engine::library
+}  // namespace colla::engine::functions

@@ -6,7 +6,7 @@
 #include "engine/value/conversion.hpp"
 #include "engine/value/nim.hpp"
 
-namespace colla::engine::library {
+namespace colla::engine::functions {
 namespace {
 
 template <Type... types>
@@ -220,4 +220,4 @@ constexpr Entry predicateEntries[] = {
 
 Category predicateFunctions() { return {"Types and sizes", predicateEntries}; }
 
-}  // namespace colla::engine::library
+}  // namespace colla::engine::functions

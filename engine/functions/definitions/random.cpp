@@ -7,7 +7,7 @@
 #include "engine/functions/entry.hpp"
 #include "engine/functions/table.hpp"
 
-namespace colla::engine::library {
+namespace colla::engine::functions {
 namespace {
 
 using Bits = std::mt19937_64;
@@ -225,4 +225,4 @@ Category randomFunctions() {
       "function of no arguments: after `$die := @rnd_uniform_int(1, 6)`, each `$die()` is a new throw."};
 }
 
-}  // namespace colla::engine::library
+}  // namespace colla::engine::functions

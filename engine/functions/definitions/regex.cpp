@@ -7,7 +7,7 @@
 #include "engine/functions/containers.hpp"
 #include "engine/functions/entry.hpp"
 
-namespace colla::engine::library {
+namespace colla::engine::functions {
 namespace {
 
 // More patterns spare compilations and hold more memory: each at most `bytesPerPattern`.
@@ -146,4 +146,4 @@ Category regexFunctions() {
           "and no look-ahead. A group that takes no part in a match gives an empty string."};
 }
 
-}  // namespace colla::engine::library
+}  // namespace colla::engine::functions

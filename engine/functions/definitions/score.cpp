@@ -3,7 +3,7 @@
 
 #include "engine/functions/entry.hpp"
 
-namespace colla::engine::library {
+namespace colla::engine::functions {
 namespace {
 
 using Property = Value (*)(const Event&);
@@ -141,4 +141,4 @@ Category scoreFunctions() {
           "after that beat are taken. With `stop` too, those from `start` to `stop`, both included."};
 }
 
-}  // namespace colla::engine::library
+}  // namespace colla::engine::functions

@@ -7,7 +7,7 @@
 #include "engine/functions/entry.hpp"
 #include "engine/value/nim.hpp"
 
-namespace colla::engine::library {
+namespace colla::engine::functions {
 namespace {
 
 void requireSearchable(const Call& call) {
@@ -231,4 +231,4 @@ constexpr Entry searchEntries[] = {
 
 Category searchFunctions() { return {"Searching", searchEntries}; }
 
-}  // namespace colla::engine::library
+}  // namespace colla::engine::functions

@@ -7,7 +7,7 @@
 #include "engine/functions/breakpoints.hpp"
 #include "engine/functions/entry.hpp"
 
-namespace colla::engine::library {
+namespace colla::engine::functions {
 namespace {
 
 using Window = std::vector<double>;
@@ -214,4 +214,4 @@ Category smoothingFunctions() {
   return {"Smoothing and simplifying nims", smoothingEntries, "These give a new nim of straight lines."};
 }
 
-}  // namespace colla::engine::library
+}  // namespace colla::engine::functions

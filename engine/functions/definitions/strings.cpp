@@ -9,7 +9,7 @@
 #include "engine/functions/entry.hpp"
 #include "engine/functions/listable.hpp"
 
-namespace colla::engine::library {
+namespace colla::engine::functions {
 namespace {
 
 // Where `@explode` cuts: before the characters that its second argument names.
@@ -186,4 +186,4 @@ constexpr Entry stringEntries[] = {
 
 Category stringFunctions() { return {"Strings", stringEntries}; }
 
-}  // namespace colla::engine::library
+}  // namespace colla::engine::functions

@@ -5,7 +5,7 @@
 #include "engine/functions/entry.hpp"
 #include "engine/interpreter/scenarios/scenarios.hpp"
 
-namespace colla::engine::library {
+namespace colla::engine::functions {
 namespace {
 
 Value definitionNamed(const Call& call, const std::string& name, std::string_view prefix) {
@@ -239,4 +239,4 @@ constexpr Entry systemEntries[] = {
 
 Category systemFunctions() { return {"The engine and its host", systemEntries}; }
 
-}  // namespace colla::engine::library
+}  // namespace colla::engine::functions

@@ -7,7 +7,7 @@
 #include "engine/functions/entry.hpp"
 #include "engine/value/operators.hpp"
 
-namespace colla::engine::library {
+namespace colla::engine::functions {
 namespace {
 
 // The elements from `from` up to `to`, as far as there are any.
@@ -305,4 +305,4 @@ constexpr Entry tabEntries[] = {
 
 Category tabFunctions() { return {"Making tabs", tabEntries, "These leave their arguments as they are."}; }
 
-}  // namespace colla::engine::library
+}  // namespace colla::engine::functions

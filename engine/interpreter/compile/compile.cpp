@@ -76,7 +76,7 @@ class ScoreCompiler {
     }
     std::sort(score.variables.begin(), score.variables.end());
     for (const Track& track : compiler_.program.tracks) score.tracks.push_back(track.name);
-    score.bars = importer::findBars(score, compiler_.program.sources);
+    score.bars = findBars(score, compiler_.program.sources);
     score.notation = notation_;
     compiler_.part.score = std::make_shared<const Score>(std::move(score));
   }
@@ -101,7 +101,7 @@ void dropLaterWarnings(std::vector<Diagnostic>& all, const std::vector<Diagnosti
 
 // The file that the text names as its notation, if it is still there.
 std::string notationOf(const std::string& path, const std::string& text, const FileReader& read) {
-  std::string notation = importer::findNotation(path, text);
+  std::string notation = findNotation(path, text);
   if (notation.empty() || notation == path) return notation;
   return formatOf(read(notation).bytes.value_or("")) == ScoreFormat::musicXml ? notation : "";
 }

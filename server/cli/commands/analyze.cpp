@@ -12,8 +12,8 @@ int runAnalyze(const AnalyzeOptions& options) {
   printDiagnostics(analyzed.diagnostics);
   if (!analyzed.analysis) return 1;
   v1::Analysis analysis;
-  api::fill(analysis, *analyzed.analysis, options.all);
-  printOut(options.json ? api::toJson(analysis) + "\n" : analysis.text());
+  codec::fill(analysis, *analyzed.analysis, options.all);
+  printOut(options.json ? codec::toJson(analysis) + "\n" : analysis.text());
   return 0;
 }
 

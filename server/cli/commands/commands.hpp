@@ -16,7 +16,7 @@ namespace colla::server {
 
 struct CheckOptions {
   std::string score;
-  engine::ImportOptions import;
+  importer::ImportOptions import;
 };
 
 struct OfflineOptions : CheckOptions {
@@ -44,11 +44,11 @@ struct AnalyzeOptions : CheckOptions {
   bool all = false;
 };
 
-struct ServeOptions : ServerOptions {
-  FrontOptions front;
+struct ServeOptions : LiveOptions {
+  ApiOptions api;
   FleetOptions fleet;
   std::optional<std::string> score;
-  engine::ImportOptions import;
+  importer::ImportOptions import;
   InputSpec input;
   bool inputGiven = false;
   std::optional<bool> lock;
@@ -61,7 +61,7 @@ struct ServeOptions : ServerOptions {
 
 struct CtlOptions {
   RemoteOptions remote;
-  engine::ImportOptions import;
+  importer::ImportOptions import;
   std::string verb;
   std::string subject;  // a file, a label, a name or a text
   std::vector<std::string> values;

@@ -45,17 +45,17 @@ std::optional<Datum> tryJson(const std::string& text) {
 
 void fillTransport(v1::Transport& transport, const CtlOptions& options) {
   for (int action = 1; action <= v1::Transport::Action_MAX; ++action) {
-    if (api::commandName(action) == options.verb)
+    if (codec::commandName(action) == options.verb)
       transport.set_action(static_cast<v1::Transport::Action>(action));
   }
   if (options.beat) transport.set_beat(*options.beat);
-  if (!options.subject.empty()) transport.set_label(api::validText(options.subject));
+  if (!options.subject.empty()) transport.set_label(codec::validText(options.subject));
 }
 
 void fillControl(v1::ControlScenario& control, const CtlOptions& options) {
-  control.set_scenario(api::validText(options.subject));
+  control.set_scenario(codec::validText(options.subject));
   const std::string& word = options.values.at(0);
-  if (options.verb == "trigger") return control.set_trigger(api::validText(word));
+  if (options.verb == "trigger") return control.set_trigger(codec::validText(word));
   const double number = std::strtod(word.c_str(), nullptr);  // the command line has checked it
   options.verb == "speed" ? control.set_speed(number) : control.set_go_to(number);
 }
@@ -63,19 +63,19 @@ void fillControl(v1::ControlScenario& control, const CtlOptions& options) {
 std::optional<v1::Request> makeRequest(const CtlOptions& options) {
   v1::Request request;
   const std::string& verb = options.verb;
-  const std::string subject = api::validText(options.subject);
+  const std::string subject = codec::validText(options.subject);
   if (verb == "load") {
-    if (!gatherScore(*request.mutable_load_score(), options.subject, options.import)) return std::nullopt;
+    if (!bundleScore(*request.mutable_load_score(), options.subject, options.import)) return std::nullopt;
   } else if (verb == "analyze") {
     v1::AnalyzeScore& analyze = *request.mutable_analyze_score();
     analyze.set_all(options.all);
-    if (!subject.empty() && !gatherScore(*analyze.mutable_source(), options.subject, options.import))
+    if (!subject.empty() && !bundleScore(*analyze.mutable_source(), options.subject, options.import))
       return std::nullopt;
   } else if (verb == "command") {
     request.mutable_command()->set_name(subject);
     for (const std::string& word : options.values) {
-      api::fillExactly(*request.mutable_command()->add_args(),
-                       tryJson(word).value_or(Datum{api::validText(word)}));
+      codec::fillExactly(*request.mutable_command()->add_args(),
+                         tryJson(word).value_or(Datum{codec::validText(word)}));
     }
   } else if (verb == "set") {
     const std::string& text = options.values.at(0);
@@ -83,7 +83,7 @@ std::optional<v1::Request> makeRequest(const CtlOptions& options) {
     if (!value)
       throw Failure(Failure::Kind::badArgument, text + " is not JSON; a string is written '\"so\"'");
     request.mutable_set_variable()->set_name(subject);
-    api::fillExactly(*request.mutable_set_variable()->mutable_value(), *value);
+    codec::fillExactly(*request.mutable_set_variable()->mutable_value(), *value);
   } else if (verb == "get") {
     request.mutable_get_variable()->set_name(subject);
   } else if (verb == "eval") {
@@ -94,7 +94,7 @@ std::optional<v1::Request> makeRequest(const CtlOptions& options) {
   } else if (verb == "trigger" || verb == "speed" || verb == "gototime") {
     fillControl(*request.mutable_control_scenario(), options);
   } else if (verb == "input") {
-    api::fill(*request.mutable_select_input(), withRecording(options.input));
+    codec::fill(*request.mutable_select_input(), withRecording(options.input));
   } else if (verb == "silence") {
     request.mutable_silence();
   } else if (verb == "lock" || verb == "unlock") {
@@ -116,7 +116,7 @@ std::optional<v1::Request> makeRequest(const CtlOptions& options) {
 }
 
 void printDevices(const v1::Devices& devices, bool json) {
-  if (json) return printOut(api::toJson(devices) + "\n");
+  if (json) return printOut(codec::toJson(devices) + "\n");
   std::string text =
       devices.audio().empty() ? "No audio devices.\n" : "Audio devices, for --input device:NAME\n";
   for (const v1::Devices::Audio& device : devices.audio()) {
@@ -131,7 +131,7 @@ void printDevices(const v1::Devices& devices, bool json) {
 }
 
 void printScenarios(const v1::Scenarios& scenarios, bool json) {
-  if (json) return printOut(api::toJson(scenarios) + "\n");
+  if (json) return printOut(codec::toJson(scenarios) + "\n");
   std::string text = scenarios.scenarios().empty() ? "No scenarios.\n" : "";
   for (const v1::Scenario& scenario : scenarios.scenarios()) {
     if (scenario.instances().empty()) text += scenario.name() + "  not running\n";
@@ -150,7 +150,7 @@ void printScenarios(const v1::Scenarios& scenarios, bool json) {
 }
 
 void printLibrary(const v1::Library& library, bool json) {
-  if (json) return printOut(api::toJson(library) + "\n");
+  if (json) return printOut(codec::toJson(library) + "\n");
   std::string text = library.pieces().empty() ? "The library is empty.\n" : "";
   for (const v1::Library::Entry& piece : library.pieces()) {
     text += fmt::format("{}  ({})\n", piece.name(), piece.problem().empty() ? piece.main() : piece.problem());
@@ -165,7 +165,7 @@ std::string inWords(const std::string& name, std::string_view prefix) {
   return words;
 }
 
-void printStatus(Remote& remote, bool json) {
+void printStatus(ServerConnection& remote, bool json) {
   const v1::Snapshot& snapshot = remote.subscribe({v1::TOPIC_STATUS, v1::TOPIC_POSITION});
   const v1::Status& status = snapshot.status();
   v1::Position position = snapshot.position();
@@ -176,26 +176,26 @@ void printStatus(Remote& remote, bool json) {
   position.set_time(snapshot.time());
   if (json)
     return printOut(
-        fmt::format("{{\"status\":{},\"position\":{}}}\n", api::toJson(status), api::toJson(position)));
+        fmt::format("{{\"status\":{},\"position\":{}}}\n", codec::toJson(status), codec::toJson(position)));
   printOut(
       fmt::format("transport  {}\nscore      {}\nposition   beat {:.2f}{}\ntempo      {:.1f}\n"
                   "input      {}\nhearing    {}\nclients    {}\n",
                   inWords(v1::TransportState_Name(status.transport()), "TRANSPORT_STATE_"),
                   status.score_name().empty() ? "none" : status.score_name(), position.beat(),
                   position.has_event() ? fmt::format(", event {}", position.event()) : "", position.tempo(),
-                  toText(api::toInputSpec(status.input())),
+                  toText(codec::toInputSpec(status.input())),
                   inWords(v1::Hearing_Name(status.hearing()), "HEARING_"), status.clients()));
   for (const v1::Alarm& alarm : status.alarms()) printOut("ALARM      " + alarm.text() + "\n");
 }
 
-void watch(Remote& remote, const CtlOptions& options) {
+void watch(ServerConnection& remote, const CtlOptions& options) {
   remote.subscribe({v1::TOPIC_TRACE});
   // A script can wait for this line, and then miss nothing.
   printProblem("watching " + options.remote.url);
   while (!remote.closed()) {
     const std::optional<v1::ServerMessage> message = remote.receive(answerTimeout);
     if (!message) continue;
-    std::optional<engine::Record> record = api::toRecord(message->update().record());
+    std::optional<engine::Record> record = codec::toRecord(message->update().record());
     if (message->has_snapshot()) {
       const v1::Snapshot& snapshot = message->snapshot();
       record = {Seconds(snapshot.trace().empty() ? 0 : snapshot.trace().rbegin()->t()),
@@ -210,26 +210,26 @@ void watch(Remote& remote, const CtlOptions& options) {
 
 int runCtl(const CtlOptions& options) {
   if (options.verb == "status" || options.verb == "watch") {
-    Remote remote(options.remote);
+    ServerConnection remote(options.remote);
     options.verb == "status" ? printStatus(remote, options.json) : watch(remote, options);
     return 0;
   }
   const std::optional<v1::Request> request = makeRequest(options);
   if (!request) return 1;
-  const v1::Response response = Remote(options.remote).ask(*request);
-  if (response.has_variable()) printOut(api::toJson(response.variable().value()) + "\n");
+  const v1::Response response = ServerConnection(options.remote).ask(*request);
+  if (response.has_variable()) printOut(codec::toJson(response.variable().value()) + "\n");
   if (response.has_devices()) printDevices(response.devices(), options.json);
   if (response.has_scenarios()) printScenarios(response.scenarios(), options.json);
   if (response.has_library()) printLibrary(response.library(), options.json);
-  if (response.has_outputs()) printOut(api::toJson(response.outputs()) + "\n");
+  if (response.has_outputs()) printOut(codec::toJson(response.outputs()) + "\n");
   if (response.has_analysis())
-    printOut(options.json ? api::toJson(response.analysis()) + "\n" : response.analysis().text());
+    printOut(options.json ? codec::toJson(response.analysis()) + "\n" : response.analysis().text());
   return response.has_error() ? 1 : 0;
 }
 
 int runDevices(bool json) {
   v1::Devices devices;
-  api::fill(devices, Devices{listAudioDevices(), listMidiPorts()});
+  codec::fill(devices, Devices{listAudioDevices(), listMidiPorts()});
   printDevices(devices, json);
   return 0;
 }

@@ -9,9 +9,9 @@ namespace colla::server {
 int runHub(const HubOptions& options) {
   const Daemon daemon(options.logLevel);
   const std::vector<fleet::Broker> brokers = fleet::readBrokers(options.broker);
-  net::Front front(options.front, options.dataFolder, [](const std::string&, bool) {});
-  const fleet::Gatherer gatherer(front, brokers, options.dataFolder, options.retention);
-  front.open();
+  web::ApiServer api(options.api, options.dataFolder, [](const std::string&, bool) {});
+  const fleet::HubService service(api, brokers, options.dataFolder, options.retention);
+  api.open();
   daemon.awaitSignal();
   return 0;
 }

@@ -10,7 +10,7 @@ namespace colla::server {
 
 struct HubOptions {
   BrokerOptions broker;
-  FrontOptions front;
+  ApiOptions api;
   std::string dataFolder = defaultDataFolder;
   Retention retention;
   std::string logLevel = "info";

@@ -14,10 +14,10 @@ namespace colla::server {
 namespace {
 
 int list(const std::string& file, const std::string& bytes) {
-  const engine::PartList found = engine::listParts(file, bytes);
+  const importer::PartList found = importer::listParts(file, bytes);
   printDiagnostics(found.diagnostics);
   for (std::size_t i = 0; i < found.parts.size(); ++i) {
-    const engine::PartList::Part& part = found.parts[i];
+    const importer::PartList::Part& part = found.parts[i];
     printOut(
         fmt::format("{:>2}  {} ({} {})\n", i + 1, part.name, part.notes, part.notes == 1 ? "note" : "notes"));
   }
@@ -37,7 +37,7 @@ void write(const std::string& path, const std::string& text) {
 
 int runImport(const ImportCommandOptions& options) {
   std::string bytes = readOrThrow(options.file);
-  if (engine::formatOf(bytes) == engine::ScoreFormat::text) {
+  if (importer::formatOf(bytes) == importer::ScoreFormat::text) {
     const char* cause = bytes.empty() ? "it is empty" : "it is neither MusicXML nor MIDI";
     printDiagnostics({{.place = {options.file}, .text = fmt::format("cannot import the file: {}", cause)}});
     return 1;
@@ -48,7 +48,7 @@ int runImport(const ImportCommandOptions& options) {
   if (options.output && std::filesystem::equivalent(options.file, *options.output, absent))
     throw Failure(Failure::Kind::badArgument,
                   *options.output + " is the file being imported; choose another name");
-  const engine::Imported imported = engine::importScore(options.file, std::move(bytes), options.import);
+  const importer::Imported imported = importer::importScore(options.file, std::move(bytes), options.import);
   printDiagnostics(imported.diagnostics);
   if (!imported.text) return 1;
   write(options.output.value_or("-"), *imported.text);

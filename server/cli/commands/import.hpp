@@ -11,7 +11,7 @@ namespace colla::server {
 struct ImportCommandOptions {
   std::string file;
   std::optional<std::string> output;
-  engine::ImportOptions import;
+  importer::ImportOptions import;
   bool list = false;
 };
 

@@ -18,9 +18,9 @@ namespace colla::server {
 namespace {
 
 using engine::Datum;
-using journal::Format;
-using journal::Performance;
-using journal::Store;
+using log::Format;
+using log::Performance;
+using log::Store;
 using Fields = std::vector<std::pair<std::string, Datum>>;
 
 // Bytes printed in one write.
@@ -49,8 +49,8 @@ Format formatOf(const LogCommandOptions& options) {
 }
 
 const char* stateOf(const Performance& performance) {
-  if (performance.state == journal::Progress::State::running) return "running";
-  return performance.state == journal::Progress::State::ended ? "ended" : "interrupted";
+  if (performance.state == log::Progress::State::running) return "running";
+  return performance.state == log::Progress::State::ended ? "ended" : "interrupted";
 }
 
 std::string utcTime(double seconds) {
@@ -110,7 +110,7 @@ void appendRow(std::string& out, const Performance& performance) {
 }
 
 void mentionGaps(Store& store, const std::string& session = {}) {
-  for (const journal::Gap& gap : store.gaps()) {
+  for (const log::Gap& gap : store.gaps()) {
     if (!session.empty() && gap.session != session) continue;
     printProblem(fmt::format("items {} to {} of a session of \"{}\" have not reached this hub", gap.first,
                              gap.last, printable(gap.server)));
@@ -119,15 +119,15 @@ void mentionGaps(Store& store, const std::string& session = {}) {
 
 void exportInputs(Store& store, const Performance& performance) {
   Output out;
-  const auto print = [&](const journal::Told& told) {
-    if (std::holds_alternative<journal::input::Report>(told.input)) return;
+  const auto print = [&](const log::LoggedInput& told) {
+    if (std::holds_alternative<log::input::Report>(told.input)) return;
     (out.text += toJson(told, engine::Seconds(performance.origin))) += '\n';
     out.spill();
   };
-  for (const journal::Told& told : setupOf(store, performance)) {
+  for (const log::LoggedInput& told : setupOf(store, performance)) {
     if (told.number > 0 && told.number < performance.firstInput) print(told);
   }
-  journal::InputReader inputs(store, performance.session, performance.firstInput);
+  log::InputReader inputs(store, performance.session, performance.firstInput);
   while (inputs.peek() != nullptr && inputs.peek()->number < performance.endInput) print(inputs.take());
 }
 
@@ -144,7 +144,7 @@ int runLogList(const LogCommandOptions& options) {
   }
   mentionGaps(*store);
   Output out;
-  journal::Search search{
+  log::Search search{
       .words = options.search, .server = options.server, .oldestFirst = true, .limit = listingPage};
   for (std::vector<Performance> page; !(page = store->list(search)).empty();) {
     if (!options.json && !search.after) {
@@ -170,7 +170,7 @@ int runLogShow(const LogCommandOptions& options) {
   }
   Datum::Tab files;
   if (const auto text = scoreOf(store, performance)) {
-    for (const journal::File& file : text->files) files.push_back({file.name});
+    for (const log::File& file : text->files) files.push_back({file.name});
   }
   Datum::Tab recordings;
   for (const std::filesystem::path& path : store.recordings(performance.id))
@@ -209,7 +209,7 @@ int runLogExport(const LogCommandOptions& options) {
   }
   Output out;
   out.text = heading(formatOf(options));
-  journal::RecordReader reader(store, performance.id);
+  log::RecordReader reader(store, performance.id);
   // Of a run that goes on, only what was there at the start.
   for (std::uint64_t left = performance.records; left > 0; --left) {
     const std::optional<engine::Record> record = reader.nextKnown();
@@ -223,9 +223,9 @@ int runLogExport(const LogCommandOptions& options) {
 int runLogScore(const LogCommandOptions& options) {
   Store store(options.dataFolder, Store::Mode::existing);
   const Performance performance = store.find(options.id);
-  const std::optional<journal::input::Load> text = scoreOf(store, performance);
+  const std::optional<log::input::Load> text = scoreOf(store, performance);
   if (!text) throw Failure(Failure::Kind::notFound, "the log has no score for performance " + performance.id);
-  for (const journal::File& file : text->files) {
+  for (const log::File& file : text->files) {
     if (options.file && file.name != *options.file && !file.name.ends_with("/" + *options.file)) continue;
     printOut(*file.bytes);
     return 0;
@@ -264,7 +264,7 @@ int runReplay(const LogCommandOptions& options) {
     printDiagnostics(loaded.diagnostics);
     if (!loaded.program) return 1;
   }
-  journal::Replayed replayed;
+  log::Replayed replayed;
   {
     Output out;
     replayed =

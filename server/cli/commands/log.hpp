@@ -22,7 +22,7 @@ struct LogCommandOptions {
   std::optional<std::string> file;    // score
   std::vector<std::string> ids;       // delete
   std::optional<std::string> edit;    // replay
-  engine::ImportOptions import;       // replay
+  importer::ImportOptions import;     // replay
   bool alone = false;                 // replay
 };
 

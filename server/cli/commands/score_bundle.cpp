@@ -13,7 +13,7 @@ namespace colla::server {
 
 // Compiling here finds the files that the score inserts, and its notation, by the names that the server will
 // ask for.
-bool gatherScore(v1::ScoreSource& source, const std::string& path, const engine::ImportOptions& import) {
+bool bundleScore(v1::ScoreSource& source, const std::string& path, const importer::ImportOptions& import) {
   std::map<std::string, std::string> files;
   const engine::Loaded loaded = engine::loadScore(
       path,
@@ -27,16 +27,17 @@ bool gatherScore(v1::ScoreSource& source, const std::string& path, const engine:
     printDiagnostics(loaded.diagnostics);
     return false;
   }
-  source.set_name(api::validText(path));
+  source.set_name(codec::validText(path));
   source.set_data(files[path]);
-  if (engine::formatOf(files[path]) != engine::ScoreFormat::text) api::fill(*source.mutable_parts(), import);
+  if (importer::formatOf(files[path]) != importer::ScoreFormat::text)
+    codec::fill(*source.mutable_parts(), import);
   files.erase(path);
   const std::vector<std::string>& inserted = loaded.score->files;
   for (const auto& [name, bytes] : files) {
     if (name != loaded.score->notation && std::find(inserted.begin(), inserted.end(), name) == inserted.end())
       continue;
     v1::SourceFile& file = *source.add_inserts();
-    file.set_name(api::validText(name));
+    file.set_name(codec::validText(name));
     file.set_data(bytes);
   }
   return true;

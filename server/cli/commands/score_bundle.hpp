@@ -9,6 +9,6 @@
 namespace colla::server {
 
 // False, after printing why, when the score has errors.
-bool gatherScore(v1::ScoreSource& source, const std::string& path, const engine::ImportOptions& import);
+bool bundleScore(v1::ScoreSource& source, const std::string& path, const importer::ImportOptions& import);
 
 }  // namespace colla::server

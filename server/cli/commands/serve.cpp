@@ -22,7 +22,7 @@ bool openInput(Server& server, const ServeOptions& options, bool playAlong) {
     server.select({.kind = InputSpec::Kind::device, .channel = options.input.channel});
     return true;
   } catch (const Failure& failure) {
-    log::warning(failure.what());
+    console::warning(failure.what());
     return false;
   }
 }
@@ -31,8 +31,8 @@ bool openInput(Server& server, const ServeOptions& options, bool playAlong) {
 
 int runServe(ServeOptions options) {
   if (options.osc.host.empty()) {
-    options.osc.host = options.front.address.host;
-  } else if (options.osc.host != options.front.address.host && !osc::literalAddress({options.osc.host, 0})) {
+    options.osc.host = options.api.address.host;
+  } else if (options.osc.host != options.api.address.host && !osc::literalAddress({options.osc.host, 0})) {
     throw Failure(Failure::Kind::badArgument,
                   "--osc-host takes an address, such as 0.0.0.0, not " + options.osc.host);
   }
@@ -51,7 +51,7 @@ int runServe(ServeOptions options) {
   // Someone who names a MusicXML or MIDI file wants to play with it at once.
   const bool playAlong =
       files && !options.play &&
-      engine::formatOf(readRegularFile(*options.score).bytes.value_or("")) != engine::ScoreFormat::text;
+      importer::formatOf(readRegularFile(*options.score).bytes.value_or("")) != importer::ScoreFormat::text;
   const bool listening = openInput(server, options, playAlong);
   if (files) server.load(files, std::move(loaded.program));
   if (options.writtenJumpsOnly) server.command("recovery", {{false}});
@@ -59,9 +59,9 @@ int runServe(ServeOptions options) {
   if (!resumed && (options.play || options.start || (playAlong && listening)))
     server.begin(options.play ? "play" : "start");
   server.settle();
-  server.front().open();
+  server.api().open();
   if (!listening) {
-    log::info("there is no input yet; choose one with --input, \"colla ctl input\" or the dashboard");
+    console::info("there is no input yet; choose one with --input, \"colla ctl input\" or the dashboard");
   }
 
   daemon.awaitSignal();

@@ -16,11 +16,11 @@ namespace colla::server {
 
 using engine::Seconds;
 
-Remote::Remote(const RemoteOptions& options) {
+ServerConnection::ServerConnection(const RemoteOptions& options) {
   // Whoever can read the data folder owns the server. Its token goes to no other machine unasked.
-  const bool ownsIt = !options.dataFolder.empty() || isLoopback(net::parseUrl(options.url).endpoint.host);
+  const bool ownsIt = !options.dataFolder.empty() || isLoopback(web::parseUrl(options.url).endpoint.host);
   const std::string dataFolder = options.dataFolder.empty() ? defaultDataFolder : options.dataFolder;
-  net::Credentials credentials{.token = options.token};
+  web::Credentials credentials{.token = options.token};
   if (!options.authorityFile.empty()) {
     credentials.authorities = readOrThrow(options.authorityFile);
   } else if (ownsIt) {
@@ -36,7 +36,7 @@ Remote::Remote(const RemoteOptions& options) {
     // It matters only if the server wants a token.
     hint = std::string("; ") + failure.what();
   }
-  client_ = std::make_unique<net::WebClient>(options.url, api::binarySubprotocol, credentials);
+  client_ = std::make_unique<web::WebClient>(options.url, codec::binarySubprotocol, credentials);
   try {
     receive(answerTimeout);
   } catch (const Failure& failure) {
@@ -44,7 +44,7 @@ Remote::Remote(const RemoteOptions& options) {
   }
 }
 
-v1::Response Remote::ask(const v1::Request& request) {
+v1::Response ServerConnection::ask(const v1::Request& request) {
   const std::string frame = request.SerializeAsString();
   if (frame.size() > limits::messageBytes) {
     throw Failure(Failure::Kind::limit,
@@ -62,21 +62,21 @@ v1::Response Remote::ask(const v1::Request& request) {
   }
   const v1::Response& response = message->response();
   for (const v1::Diagnostic& diagnostic : response.diagnostics())
-    printDiagnostics({api::toDiagnostic(diagnostic)});
+    printDiagnostics({codec::toDiagnostic(diagnostic)});
   if (response.has_error() && response.error().code() != v1::Error::CODE_INVALID_SCORE) {
     throw std::runtime_error(response.error().text());
   }
   return response;
 }
 
-const v1::Snapshot& Remote::subscribe(std::initializer_list<v1::Topic> topics) {
+const v1::Snapshot& ServerConnection::subscribe(std::initializer_list<v1::Topic> topics) {
   v1::Request request;
   for (const v1::Topic topic : topics) request.mutable_subscribe()->add_topics(topic);
   ask(request);
   return snapshot_;
 }
 
-std::optional<v1::ServerMessage> Remote::receive(Seconds timeout) {
+std::optional<v1::ServerMessage> ServerConnection::receive(Seconds timeout) {
   const std::optional<std::string> frame = client_->receive(timeout);
   if (!frame) return std::nullopt;
   v1::ServerMessage message;

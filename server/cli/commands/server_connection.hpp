@@ -15,9 +15,9 @@ namespace colla::server {
 // Longer than the largest score takes to load.
 constexpr engine::Seconds answerTimeout{60};
 
-class Remote {
+class ServerConnection {
  public:
-  explicit Remote(const RemoteOptions& options);
+  explicit ServerConnection(const RemoteOptions& options);
 
   // Prints the response's diagnostics, and throws Failure for an error that they do not explain.
   v1::Response ask(const v1::Request& request);
@@ -26,7 +26,7 @@ class Remote {
   bool closed() const { return client_->closed(); }
 
  private:
-  std::unique_ptr<net::WebClient> client_;
+  std::unique_ptr<web::WebClient> client_;
   v1::Snapshot snapshot_;
 };
 

@@ -39,10 +39,10 @@ inline void addTokenFile(CLI::App& app, std::string& file) {
       ->type_name("FILE");
 }
 
-inline void addAccessFlags(CLI::App& app, FrontOptions& options) {
+inline void addAccessFlags(CLI::App& app, ApiOptions& options) {
   app.add_option("--allow-host", options.allowedHosts, "A further name of this server; may be repeated")
       ->type_name("NAME")
-      ->check(checkedBy([](const std::string& name) { std::ignore = net::Gate(true, {}, {name}); }))
+      ->check(checkedBy([](const std::string& name) { std::ignore = web::OriginCheck(true, {}, {name}); }))
       ->allow_extra_args(false);
   app.add_flag("--require-tokens", options.requireTokens,
                "Ask for a token on loopback too, as behind a proxy");
@@ -69,7 +69,7 @@ inline void addAccessFlags(CLI::App& app, FrontOptions& options) {
 }
 
 // For serve and hub.
-inline void addFrontFlags(CLI::App& app, FrontOptions& options) {
+inline void addApiFlags(CLI::App& app, ApiOptions& options) {
   app.add_option("--port", options.address.port, "The port (default 7400); 0 takes any free one")
       ->type_name("N")
       ->check(number(0, 65535, "a port, 0 to 65535"));
@@ -78,7 +78,7 @@ inline void addFrontFlags(CLI::App& app, FrontOptions& options) {
       ->type_name("ADDRESS");
   app.add_option("--allow-origin", options.allowedOrigins, "Let pages from there connect; may be repeated")
       ->type_name("ORIGIN")
-      ->check(checkedBy([](const std::string& origin) { std::ignore = net::Gate(true, {origin}); }))
+      ->check(checkedBy([](const std::string& origin) { std::ignore = web::OriginCheck(true, {origin}); }))
       ->allow_extra_args(false);
   app.add_option("--web-dir", options.webFolder, "Serve this folder in place of the built-in web app")
       ->check(CLI::ExistingDirectory.description(""))

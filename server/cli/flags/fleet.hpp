@@ -41,7 +41,7 @@ inline void addHub(CommandLine& line) {
   auto& options = line.keep<HubOptions>();
   CLI::App& app = line.add("hub", "Archive and show many servers", [&options] { return runHub(options); });
   addBrokerFlags(app, options.broker, "The NATS broker that the servers publish to")->required();
-  addFrontFlags(app, options.front);
+  addApiFlags(app, options.api);
   addDataFolder(app, options.dataFolder);
   addRetentionFlags(app, options.retention);
   addLogLevel(app, options.logLevel);

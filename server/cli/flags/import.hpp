@@ -18,7 +18,7 @@ inline unsigned stepsOfGrid(const std::string& text) {
   char* end = nullptr;
   const double value = std::strtod(text.c_str() + (fraction ? 2 : 0), &end);
   const double steps = fraction ? value : 1 / value;
-  if (*end == '\0' && steps >= 1 && steps <= engine::importer::limits::quantize &&
+  if (*end == '\0' && steps >= 1 && steps <= importer::limits::quantize &&
       std::abs(steps - std::round(steps)) < 0.01)
     return static_cast<unsigned>(std::lround(steps));
   throw CLI::ValidationError(
@@ -26,7 +26,7 @@ inline unsigned stepsOfGrid(const std::string& text) {
 }
 
 // For every command that takes a score.
-inline void addImportFlags(CLI::App& app, engine::ImportOptions& options) {
+inline void addImportFlags(CLI::App& app, importer::ImportOptions& options) {
   const std::string group = "For MusicXML and MIDI files";
   app.add_option("--follow", options.follow, "A part to follow, by name or number; default: the first")
       ->type_name("PART")

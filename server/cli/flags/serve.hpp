@@ -31,7 +31,7 @@ inline void addServe(CommandLine& line) {
       "Load the score again when its files change, or not (default: as it was left)");
   addOutputFlags(app, options.outputs);
   addOscFlags(app, options.osc);
-  addFrontFlags(app, options.front);
+  addApiFlags(app, options.api);
   addDataFolder(app, options.dataFolder);
   addLogFlags(app, options.log);
   addFleetFlags(app, options.fleet);

@@ -102,11 +102,11 @@ void Archiver::run(Connection& connection, Link::Control& control) {
 void Archiver::idle(Link::Control& /*control*/) { keepHouse(); }
 
 void Archiver::open() {
-  store_.emplace(dataFolder_, journal::Store::Mode::archive);
+  store_.emplace(dataFolder_, log::Store::Mode::archive);
   if (std::exchange(identity_, store_->identity()) != identity_) loadCursors();
 }
 
-void Archiver::withStore(const std::function<void(journal::Store&)>& work) {
+void Archiver::withStore(const std::function<void(log::Store&)>& work) {
   try {
     if (!store_ || store_->hasMoved()) open();
     work(*store_);
@@ -119,7 +119,7 @@ void Archiver::withStore(const std::function<void(journal::Store&)>& work) {
 void Archiver::store(const Batches& batches, Link::Control& control) {
   if (batches.empty()) return;
   std::vector<bool> readable(batches.size(), true);
-  withStore([&](journal::Store& archive) {
+  withStore([&](log::Store& archive) {
     const auto receive = [&](std::size_t first, std::size_t end) {
       std::vector<std::string_view> parcels;
       for (; first < end; ++first)
@@ -127,7 +127,7 @@ void Archiver::store(const Batches& batches, Link::Control& control) {
                        batches[first].second.parcels().end());
       return archive.receive(parcels);
     };
-    const journal::Receipt receipt = receive(0, batches.size());
+    const log::Receipt receipt = receive(0, batches.size());
     storedItems.add(receipt.stored);
     duplicates.add(receipt.duplicates);
     if (receipt.unreadable == 0) return;
@@ -183,7 +183,7 @@ void Archiver::loadCursors() {
 
 // The archive's commits are on disk before the cursors that speak of them.
 void Archiver::keepHouse() {
-  withStore([this](journal::Store& archive) {
+  withStore([this](log::Store& archive) {
     std::ostringstream text;
     text << cursorsHeading << '\n'
          << std::quoted(identity_) << ' ' << streamCreated_ << ' ' << streamRead_ << '\n';
@@ -193,7 +193,7 @@ void Archiver::keepHouse() {
     if (text.str() != saved_) writeAtomically(cursorsFile(dataFolder_), text.str());
     saved_ = text.str();
     for (int step = 0; step < tidySteps; ++step) {
-      if (!archive.tidy(retention_, journal::wallTime()).more) break;
+      if (!archive.tidy(retention_, log::wallTime()).more) break;
     }
   });
 }

@@ -62,7 +62,7 @@ class Archiver : public Link::Job {
 
   void open();
   // Throws LocalFault.
-  void withStore(const std::function<void(journal::Store&)>& work);
+  void withStore(const std::function<void(log::Store&)>& work);
   void store(const Batches& batches, Link::Control& control);
   void settle(const Audit& audit, Link::Control& control);
   void loadCursors();
@@ -71,7 +71,7 @@ class Archiver : public Link::Job {
   const std::string dataFolder_;
   const Retention retention_;
   const Events events_;
-  std::optional<journal::Store> store_;
+  std::optional<log::Store> store_;
   std::string identity_;  // of the archive
   std::int64_t streamCreated_ = 0;
   std::uint64_t streamRead_ = 0;  // all up to this sequence number is in the archive

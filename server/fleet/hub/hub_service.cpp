@@ -32,20 +32,20 @@ metrics::Number archiveBacklog("archive_backlog",
 }  // namespace
 
 // On the network's strand, apart from its making and `stop`.
-class Gatherer::State {
+class HubService::State {
  public:
-  State(net::Front& front, const std::string& dataFolder, const Retention& retention)
-      : front_(front),
+  State(web::ApiServer& api, const std::string& dataFolder, const Retention& retention)
+      : api_(api),
         archiver_(std::make_shared<Archiver>(dataFolder, retention,
                                              Archiver::Events{std::bind_front(&State::archived, this),
                                                               std::bind_front(&State::missing, this)})),
-        history_(front, dataFolder) {
-    front.chooseHub(std::bind_front(&State::choose, this));
-    api::Routes& routes = front.routes();
+        logRequests_(api, dataFolder) {
+    api.chooseBroadcaster(std::bind_front(&State::choose, this));
+    web::Routes& routes = api.routes();
     routes.add(v1::Request::kSubscribe, std::bind_front(&State::subscribe, this));
     routes.add(v1::Request::kGetVariable, std::bind_front(&State::getVariable, this));
     routes.add(v1::Request::kGetNotation, std::bind_front(&State::getNotation, this));
-    routes.otherwise([](const api::CallPtr&) {
+    routes.otherwise([](const web::CallPtr&) {
       throw Failure(Failure::Kind::forbidden,
                     "this is a hub, which only shows its servers; ask the server itself");
     });
@@ -58,31 +58,31 @@ class Gatherer::State {
         std::vector<Channel::Listener>{
             {std::string(liveSubject) + ".*", std::bind_front(&State::hearLive, this)},
             {subjectOf(replySubject, identity_) + ".*", std::bind_front(&State::hearReply, this)}},
-        front_.network(), std::bind_front(&State::callRoll, this), outage_.ofLive());
-    archiving_.emplace(brokers, archiver_, front_.network(), outage_.ofLog());
+        api_.network(), std::bind_front(&State::callRoll, this), outage_.ofLive());
+    archiving_.emplace(brokers, archiver_, api_.network(), outage_.ofLog());
     tick();
   }
 
   void stop() {
     channel_->stop({});
     archiving_->stop(serverTime() + grace);
-    front_.network().await([this] { timer_.cancel(); });
-    history_.stop();
-    front_.close();
+    api_.network().await([this] { timer_.cancel(); });
+    logRequests_.stop();
+    api_.close();
   }
 
  private:
-  std::shared_ptr<Mirror> mirrorOf(const std::string& name) {
+  std::shared_ptr<ServerMirror> mirrorOf(const std::string& name) {
     if (const auto found = mirrors_.find(name); found != mirrors_.end()) return found->second;
-    auto mirror = std::make_shared<Mirror>(
+    auto mirror = std::make_shared<ServerMirror>(
         name, [this, name](v1::fleet::Ask ask) { send(subjectOf(askSubject, name), std::move(ask)); },
         serverTime());
-    byHub_[&mirror->hub()] = mirror.get();
+    byBroadcaster_[&mirror->broadcaster()] = mirror.get();
     return mirrors_[name] = std::move(mirror);
   }
 
   // Null when there are too many. Names that only clients have spoken take no server's place.
-  Mirror* admit(const std::string& name) {
+  ServerMirror* admit(const std::string& name) {
     const auto found = mirrors_.find(name);
     if (found == mirrors_.end() || !found->second->known()) {
       if (known_ >= mostServers) return nullptr;
@@ -92,10 +92,10 @@ class Gatherer::State {
   }
 
   // A display may well be switched on before its server.
-  std::shared_ptr<api::Hub> choose(const std::string& name) {
+  std::shared_ptr<web::TopicBroadcaster> choose(const std::string& name) {
     checkName(name);
-    const std::shared_ptr<Mirror> mirror = mirrorOf(name);
-    return {mirror, &mirror->hub()};
+    const std::shared_ptr<ServerMirror> mirror = mirrorOf(name);
+    return {mirror, &mirror->broadcaster()};
   }
 
   void send(const std::string& subject, v1::fleet::Ask ask) {
@@ -111,11 +111,11 @@ class Gatherer::State {
       return countJunk();
     if (!live.outbox().log().empty())
       archiver_->expect({*name, live.outbox().log()}, live.outbox().acknowledged());
-    Mirror* mirror = admit(*name);
+    ServerMirror* mirror = admit(*name);
     if (mirror == nullptr) return;
     const bool was = mirror->online();
     mirror->hear(live, arrived);
-    if (mirror->online() != was) log::info(*name + (was ? " has shut down" : " is online"));
+    if (mirror->online() != was) console::info(*name + (was ? " has shut down" : " is online"));
   }
 
   void hearReply(const Message& message, Seconds arrived) {
@@ -127,14 +127,14 @@ class Gatherer::State {
 
   void archived(const Positions& positions) {
     for (const auto& position : positions) {
-      if (Mirror* mirror = admit(position.first.first))
+      if (ServerMirror* mirror = admit(position.first.first))
         mirror->archived(position.first.second, position.second);
     }
     stale_ = true;
   }
 
   void missing(const Origin& origin, std::uint64_t after) {
-    log::info("asking " + origin.first + " for a part of its log that the archive lacks");
+    console::info("asking " + origin.first + " for a part of its log that the archive lacks");
     v1::fleet::Ask ask;
     ask.mutable_resend()->set_log(origin.second);
     ask.mutable_resend()->set_after(after);
@@ -152,27 +152,27 @@ class Gatherer::State {
     timer_.at(now + tickInterval, [this] { tick(); });
     std::erase_if(mirrors_, [this](const auto& named) {
       return !named.second->known() && named.second.use_count() == 1 &&
-             byHub_.erase(&named.second->hub()) > 0;
+             byBroadcaster_.erase(&named.second->broadcaster()) > 0;
     });
     std::int64_t online = 0;
     std::int64_t clients = 0;
     std::uint64_t backlog = 0;
     known_ = 0;
     for (const auto& named : mirrors_) {
-      Mirror& mirror = *named.second;
+      ServerMirror& mirror = *named.second;
       const bool was = mirror.online();
       mirror.tick(now);
-      if (was && !mirror.online()) log::warning(named.first + " is silent");
+      if (was && !mirror.online()) console::warning(named.first + " is silent");
       known_ += mirror.known() ? 1 : 0;
       online += mirror.online() ? 1 : 0;
-      clients += mirror.hub().subscribers();
+      clients += mirror.broadcaster().subscribers();
       backlog += mirror.backlog();
     }
     serversOnline.set(online);
     serverClients.set(clients);
     archiveBacklog.set(backlog);
-    if (std::exchange(stale_, false)) history_.refresh();
-    if (front_.hub().wanted(v1::TOPIC_OVERVIEW)) publishOverview(now);
+    if (std::exchange(stale_, false)) logRequests_.refresh();
+    if (api_.broadcaster().wanted(v1::TOPIC_OVERVIEW)) publishOverview(now);
   }
 
   void publishOverview(Seconds now) {
@@ -182,76 +182,77 @@ class Gatherer::State {
     }
     overview.set_connected(outage_.connected());
     v1::Status status;
-    front_.hub().fillStatus(status);
+    api_.broadcaster().fillStatus(status);
     for (const v1::Alarm& raised : status.alarms()) {
       v1::Overview::Alarm& alarm = *overview.add_alarms();
       alarm.set_key(raised.key());
       alarm.set_text(raised.text());
       alarm.set_since(raised.since());
     }
-    front_.hub().publishState(v1::TOPIC_OVERVIEW, overview, now);
+    api_.broadcaster().publishState(v1::TOPIC_OVERVIEW, overview, now);
   }
 
-  const Mirror& mirrorFor(const api::Call& call) const {
-    const auto found = byHub_.find(&call.context().hub);
-    if (found == byHub_.end())
+  const ServerMirror& mirrorFor(const web::Call& call) const {
+    const auto found = byBroadcaster_.find(&call.context().broadcaster);
+    if (found == byBroadcaster_.end())
       throw Failure(Failure::Kind::wrongState,
                     "this is a hub; connect to /ws?server=NAME for one of its servers");
     return *found->second;
   }
 
-  void subscribe(const api::CallPtr& call) {
-    api::here(call, [&] {
-      api::Interests interests = api::readInterests(call->request.subscribe());
-      api::Hub& hub = call->context().hub;
-      hub.hold(interests.variables);
-      if (byHub_.contains(&hub)) {
-        for (const std::string& name : interests.variables) hub.seed(name, mirrorFor(*call).variable(name));
-      } else if (interests.topics.contains(v1::TOPIC_OVERVIEW) && !hub.wanted(v1::TOPIC_OVERVIEW)) {
+  void subscribe(const web::CallPtr& call) {
+    requests::here(call, [&] {
+      web::Interests interests = web::readInterests(call->request.subscribe());
+      web::TopicBroadcaster& broadcaster = call->context().broadcaster;
+      broadcaster.hold(interests.variables);
+      if (byBroadcaster_.contains(&broadcaster)) {
+        for (const std::string& name : interests.variables)
+          broadcaster.seed(name, mirrorFor(*call).variable(name));
+      } else if (interests.topics.contains(v1::TOPIC_OVERVIEW) && !broadcaster.wanted(v1::TOPIC_OVERVIEW)) {
         publishOverview(serverTime());
       }
       call->session->subscribe(std::move(interests), call->request.subscribe().keep_score());
     });
   }
 
-  void getVariable(const api::CallPtr& call) const {
-    api::here(call, [&] {
-      const std::string name = api::withDollar(call->request.get_variable().name());
+  void getVariable(const web::CallPtr& call) const {
+    requests::here(call, [&] {
+      const std::string name = web::withDollar(call->request.get_variable().name());
       const engine::Datum value = mirrorFor(*call).variable(name);
       if (value == engine::Datum{})
         throw Failure(Failure::Kind::notFound,
                       "a hub has only the variables that displays show, and no " + name);
       call->response().mutable_variable()->set_name(name);
-      api::fill(*call->response().mutable_variable()->mutable_value(), value);
+      codec::fill(*call->response().mutable_variable()->mutable_value(), value);
     });
   }
 
-  void getNotation(const api::CallPtr& call) const {
-    api::here(call, [&] { *call->response().mutable_notation() = mirrorFor(*call).notation(); });
+  void getNotation(const web::CallPtr& call) const {
+    requests::here(call, [&] { *call->response().mutable_notation() = mirrorFor(*call).notation(); });
   }
 
-  net::Front& front_;
+  web::ApiServer& api_;
   const std::string identity_ = newIdentity();
   const std::shared_ptr<Archiver> archiver_;
-  journal::HistoryRequests history_;
-  std::map<std::string, std::shared_ptr<Mirror>> mirrors_;
-  std::map<const api::Hub*, Mirror*> byHub_;
+  log::LogRequests logRequests_;
+  std::map<std::string, std::shared_ptr<ServerMirror>> mirrors_;
+  std::map<const web::TopicBroadcaster*, ServerMirror*> byBroadcaster_;
   std::size_t known_ = 0;
-  bool stale_ = false;  // the history
+  bool stale_ = false;  // the list of performances
   Outage outage_{[this](const std::string& text) {
-    front_.hub().read({Entry{0, serverTime(), Alarm{"nats", text}}});
+    api_.broadcaster().read({Entry{0, serverTime(), Alarm{"nats", text}}});
   }};
-  Timer timer_{front_.network()};
+  Timer timer_{api_.network()};
   std::optional<Channel> channel_;
   std::optional<Link> archiving_;
 };
 
-Gatherer::Gatherer(net::Front& front, const std::vector<Broker>& brokers, const std::string& dataFolder,
-                   const Retention& retention)
-    : state_(std::make_unique<State>(front, dataFolder, retention)) {
-  front.network().await([&] { state_->start(brokers); });
+HubService::HubService(web::ApiServer& api, const std::vector<Broker>& brokers, const std::string& dataFolder,
+                       const Retention& retention)
+    : state_(std::make_unique<State>(api, dataFolder, retention)) {
+  api.network().await([&] { state_->start(brokers); });
 }
 
-Gatherer::~Gatherer() { state_->stop(); }
+HubService::~HubService() { state_->stop(); }
 
 }  // namespace colla::server::fleet

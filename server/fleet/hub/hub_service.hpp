@@ -1,4 +1,4 @@
-// What `colla hub` adds to a front: the archive, the overview, and a mirror of each server.
+// What `colla hub` adds to an API server: the archive, the overview, and a mirror of each server.
 #pragma once
 
 #include <memory>
@@ -8,19 +8,19 @@
 #include "server/fleet/nats/connection.hpp"
 #include "server/log/options.hpp"
 
-namespace colla::server::net {
-class Front;
+namespace colla::server::web {
+class ApiServer;
 }
 
 namespace colla::server::fleet {
 
-class Gatherer {
+class HubService {
  public:
-  // Before the front opens. Throws Failure.
-  Gatherer(net::Front& front, const std::vector<Broker>& brokers, const std::string& dataFolder,
-           const Retention& retention);
-  // Closes the front.
-  ~Gatherer();
+  // Before the API server opens. Throws Failure.
+  HubService(web::ApiServer& api, const std::vector<Broker>& brokers, const std::string& dataFolder,
+             const Retention& retention);
+  // Closes the API server.
+  ~HubService();
 
  private:
   class State;

@@ -31,15 +31,15 @@ std::string nameAt(const std::map<double, std::string>& names, double beat) {
 
 }  // namespace
 
-Mirror::Mirror(std::string name, Ask ask, Seconds now)
+ServerMirror::ServerMirror(std::string name, Ask ask, Seconds now)
     : name_(std::move(name)), ask_(std::move(ask)), silentSince_(now) {
   state_.mutable_status()->set_transport(v1::TRANSPORT_STATE_STOPPED);
-  hub_.publishState(v1::TOPIC_SCORE, v1::Score(), now);
+  broadcaster_.publishState(v1::TOPIC_SCORE, v1::Score(), now);
   publishAll(now);
 }
 
 // Of two servers with one name, every hub comes to follow the one that has run longer.
-bool Mirror::follows(const v1::fleet::Live& live, Seconds arrived) {
+bool ServerMirror::follows(const v1::fleet::Live& live, Seconds arrived) {
   const bool same = live.instance() == state_.instance();
   if (same && online_) return true;
   if (online_ && clock_.toHub(live.time()) <= (arrived + seniority).count()) return false;
@@ -57,7 +57,7 @@ bool Mirror::follows(const v1::fleet::Live& live, Seconds arrived) {
   return true;
 }
 
-void Mirror::hear(const v1::fleet::Live& live, Seconds arrived) {
+void ServerMirror::hear(const v1::fleet::Live& live, Seconds arrived) {
   if (!follows(live, arrived)) return;
   heard_ = arrived;
   online_ = true;
@@ -84,32 +84,32 @@ void Mirror::hear(const v1::fleet::Live& live, Seconds arrived) {
     }
     if (live.has_desk()) {
       *state_.mutable_desk() = live.desk();
-      hub_.publishState(v1::TOPIC_DESK, state_.desk(), arrived);
+      broadcaster_.publishState(v1::TOPIC_DESK, state_.desk(), arrived);
     }
   }
   takeVariables(live, arrived);
   live.leaving() ? fallSilent(arrived) : ask(arrived);
 }
 
-void Mirror::takeVariables(const v1::fleet::Live& live, Seconds now) {
+void ServerMirror::takeVariables(const v1::fleet::Live& live, Seconds now) {
   if (live.whole()) {
     std::set<std::string> names;
     for (const v1::Variable& variable : live.variables()) names.insert(variable.name());
     std::erase_if(variables_, [&](const auto& kept) {
       if (names.contains(kept.first)) return false;
-      hub_.publishVariable(kept.first, {}, now);
+      broadcaster_.publishVariable(kept.first, {}, now);
       return true;
     });
   }
   for (const v1::Variable& variable : live.variables()) {
     if (variables_.size() >= limits::watchedVariables && !variables_.contains(variable.name())) continue;
-    const engine::Datum value = api::toDatum(variable.value());
+    const engine::Datum value = codec::toDatum(variable.value());
     if (std::exchange(variables_[variable.name()], value) != value)
-      hub_.publishVariable(variable.name(), value, now);
+      broadcaster_.publishVariable(variable.name(), value, now);
   }
 }
 
-void Mirror::hear(v1::fleet::Reply reply, Seconds arrived) {
+void ServerMirror::hear(v1::fleet::Reply reply, Seconds arrived) {
   if (reply.instance() != state_.instance()) return;
   if (reply.has_loaded()) take(*reply.mutable_loaded(), arrived);
   if (!reply.has_clock() || !online_) return;
@@ -118,7 +118,7 @@ void Mirror::hear(v1::fleet::Reply reply, Seconds arrived) {
   if (!clock_.settled()) probeDue_ = {};
 }
 
-void Mirror::take(v1::fleet::Reply::Loaded& loaded, Seconds now) {
+void ServerMirror::take(v1::fleet::Reply::Loaded& loaded, Seconds now) {
   v1::Score& score = *loaded.mutable_score();
   if (sourceRevision_ >= score.revision()) return;
   sourceRevision_ = score.revision();
@@ -139,17 +139,17 @@ void Mirror::take(v1::fleet::Reply::Loaded& loaded, Seconds now) {
     }
     length_ = event.beat() + event.duration();
   }
-  hub_.publishState(v1::TOPIC_SCORE, score, now);
+  broadcaster_.publishState(v1::TOPIC_SCORE, score, now);
   publishStatus(now);
 }
 
-void Mirror::tick(Seconds now) {
+void ServerMirror::tick(Seconds now) {
   if (online_) now - *heard_ > silence ? fallSilent(now) : ask(now);
   while (!awaited_.empty() && awaited_.front().first <= through()) awaited_.pop_front();
-  hub_.flush(now);
+  broadcaster_.flush(now);
 }
 
-void Mirror::fallSilent(Seconds now) {
+void ServerMirror::fallSilent(Seconds now) {
   v1::Position& position = *state_.mutable_position();
   position.set_beat(beatAt(now));
   position.set_moving(false);
@@ -158,7 +158,7 @@ void Mirror::fallSilent(Seconds now) {
   publishAll(now);
 }
 
-void Mirror::ask(Seconds now) {
+void ServerMirror::ask(Seconds now) {
   if (now >= probeDue_) {
     probeDue_ = now + probeInterval;
     v1::fleet::Ask question;
@@ -174,14 +174,14 @@ void Mirror::ask(Seconds now) {
   }
 }
 
-void Mirror::publishAll(Seconds now) {
+void ServerMirror::publishAll(Seconds now) {
   publishStatus(now);
   publishPosition(now);
   publishDisplays(now);
-  hub_.publishState(v1::TOPIC_DESK, state_.desk(), now);
+  broadcaster_.publishState(v1::TOPIC_DESK, state_.desk(), now);
 }
 
-void Mirror::publishStatus(Seconds now) {
+void ServerMirror::publishStatus(Seconds now) {
   v1::Status status = state_.status();
   status.set_score_revision(notation_.score_revision());
   status.set_run_start(clock_.toHub(status.run_start()));
@@ -194,42 +194,44 @@ void Mirror::publishStatus(Seconds now) {
                                       : name_ + " is silent");
     alarm.set_since(silentSince_.count());
   }
-  hub_.publishState(v1::TOPIC_STATUS, status, now);
+  broadcaster_.publishState(v1::TOPIC_STATUS, status, now);
 }
 
-void Mirror::publishPosition(Seconds now) {
+void ServerMirror::publishPosition(Seconds now) {
   v1::Position position = state_.position();
   position.set_time(clock_.toHub(position.time()));
-  hub_.publishState(v1::TOPIC_POSITION, position, now);
+  broadcaster_.publishState(v1::TOPIC_POSITION, position, now);
 }
 
-void Mirror::publishDisplays(Seconds now) {
+void ServerMirror::publishDisplays(Seconds now) {
   v1::Displays displays = state_.displays();
   for (v1::Display& display : *displays.mutable_displays())
     display.set_colour_time(clock_.toHub(display.colour_time()));
-  hub_.publishState(v1::TOPIC_DISPLAYS, displays, now);
+  broadcaster_.publishState(v1::TOPIC_DISPLAYS, displays, now);
 }
 
-engine::Datum Mirror::variable(const std::string& name) const {
+engine::Datum ServerMirror::variable(const std::string& name) const {
   const auto found = variables_.find(name);
   return found != variables_.end() ? found->second : engine::Datum{};
 }
 
-double Mirror::beatAt(Seconds now) const {
+double ServerMirror::beatAt(Seconds now) const {
   const v1::Position& position = state_.position();
   if (!position.moving()) return position.beat();
   const double beat = position.beat() + (now.count() - clock_.toHub(position.time())) * position.tempo() / 60;
   return position.has_limit() ? std::min(beat, position.limit()) : beat;
 }
 
-std::uint64_t Mirror::through() const {
+std::uint64_t ServerMirror::through() const {
   const auto found = archived_.find(state_.outbox().log());
   return found != archived_.end() ? found->second : 0;
 }
 
-std::uint64_t Mirror::backlog() const { return std::max(state_.outbox().head(), through()) - through(); }
+std::uint64_t ServerMirror::backlog() const {
+  return std::max(state_.outbox().head(), through()) - through();
+}
 
-void Mirror::describe(v1::Overview::Server& out, Seconds now) const {
+void ServerMirror::describe(v1::Overview::Server& out, Seconds now) const {
   const v1::Status& status = state_.status();
   out.set_name(name_);
   out.set_online(online_);
@@ -250,7 +252,7 @@ void Mirror::describe(v1::Overview::Server& out, Seconds now) const {
     alarm.set_since(clock_.toHub(raised.since()));
   }
   out.set_clients(status.clients());
-  out.set_hub_clients(hub_.subscribers());
+  out.set_hub_clients(broadcaster_.subscribers());
   for (const v1::Display& display : state_.displays().displays()) out.add_displays(display.name());
   out.set_archive_backlog(backlog());
   const auto oldest = std::find_if(awaited_.begin(), awaited_.end(),

@@ -15,13 +15,13 @@
 
 namespace colla::server::fleet {
 
-class Mirror {
+class ServerMirror {
  public:
   using Seconds = engine::Seconds;
   // Sends a question to the server.
   using Ask = std::function<void(v1::fleet::Ask)>;
 
-  Mirror(std::string name, Ask ask, Seconds now);
+  ServerMirror(std::string name, Ask ask, Seconds now);
 
   void hear(const v1::fleet::Live& live, Seconds arrived);
   void hear(v1::fleet::Reply reply, Seconds arrived);
@@ -30,7 +30,7 @@ class Mirror {
   // A few times a second.
   void tick(Seconds now);
 
-  api::Hub& hub() { return hub_; }
+  web::TopicBroadcaster& broadcaster() { return broadcaster_; }
   // Undef unless a display is assigned it.
   engine::Datum variable(const std::string& name) const;
   const v1::Notation& notation() const { return notation_; }
@@ -56,7 +56,7 @@ class Mirror {
 
   const std::string name_;
   const Ask ask_;
-  api::Hub hub_{[](const std::string&, bool) {}};
+  web::TopicBroadcaster broadcaster_{[](const std::string&, bool) {}};
 
   v1::fleet::Live state_;  // as the server sent it, but for the variables
   std::map<std::string, engine::Datum> variables_;

@@ -117,9 +117,9 @@ Broker readBroker(std::string_view url, const BrokerOptions& options) {
   if (const std::size_t at = url.rfind('@'); at != std::string_view::npos) {
     const std::string_view login = url.substr(0, at);
     const std::size_t colon = login.find(':');
-    if (colon != std::string_view::npos) broker.options.password = net::unescape(login.substr(colon + 1));
+    if (colon != std::string_view::npos) broker.options.password = web::unescape(login.substr(colon + 1));
     (broker.options.password.empty() ? broker.options.token : broker.options.user) =
-        net::unescape(login.substr(0, colon));
+        web::unescape(login.substr(0, colon));
     url.remove_prefix(at + 1);
   }
   if (url.ends_with('/')) url.remove_suffix(1);

@@ -167,7 +167,7 @@ Link::Report Outage::reporter(std::optional<std::string>& trouble) {
     trouble = now;
     const std::optional<std::string>& text = live_ && live_->empty() ? log_ : live_;
     if (!text || std::exchange(raised_, text) == text) return;
-    text->empty() ? log::info("connected to the NATS broker") : log::warning(*text);
+    text->empty() ? console::info("connected to the NATS broker") : console::warning(*text);
     raise_(*text);
   };
 }

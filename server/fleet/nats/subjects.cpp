@@ -26,7 +26,7 @@ metrics::Number junk("nats_junk_total", "Messages on Colla's subjects that could
 
 bool isName(const std::string& name) {
   const auto control = [](unsigned char byte) { return byte < 0x20 || byte == 0x7f; };
-  return !name.empty() && name.size() <= nameBytes && api::validText(name) == name &&
+  return !name.empty() && name.size() <= nameBytes && codec::validText(name) == name &&
          std::none_of(name.begin(), name.end(), control);
 }
 
@@ -60,7 +60,7 @@ std::string subjectOf(std::string_view stem, std::string_view name) {
 
 std::optional<std::string> nameIn(std::string_view subject) {
   const std::string_view token = subject.substr(subject.rfind('.') + 1);
-  std::string name = net::unescape(token);
+  std::string name = web::unescape(token);
   if (!isName(name) || escape(name) != token) return std::nullopt;
   return name;
 }

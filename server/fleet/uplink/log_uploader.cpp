@@ -22,23 +22,23 @@ metrics::Number resends("outbox_resends_total", "Times that a hub has had part o
 
 }  // namespace
 
-Shipper::Shipper(std::string dataFolder, const std::string& name, Progress progress)
+LogUploader::LogUploader(std::string dataFolder, const std::string& name, Progress progress)
     : dataFolder_(std::move(dataFolder)),
       subject_(subjectOf(logSubject, name)),
       progress_(std::move(progress)) {}
 
-void Shipper::resend(std::string log, std::uint64_t after) {
+void LogUploader::resend(std::string log, std::uint64_t after) {
   const std::lock_guard lock(mutex_);
   if (!resend_ || resend_->first != log || after < resend_->second) resend_.emplace(std::move(log), after);
 }
 
-void Shipper::run(Connection& connection, Link::Control& control) {
+void LogUploader::run(Connection& connection, Link::Control& control) {
   connection.openStream(logStream);
   for (Seconds saveTime{};;) {
     // Read first, so that the last look at the log comes after its last commit.
     const bool last = control.stopping();
     connection.check();
-    const bool busy = ship(connection);
+    const bool busy = upload(connection);
     if (serverTime() >= saveTime || last) {
       save();
       saveTime = serverTime() + saveInterval;
@@ -51,17 +51,17 @@ void Shipper::run(Connection& connection, Link::Control& control) {
   }
 }
 
-void Shipper::idle(Link::Control& control) {
+void LogUploader::idle(Link::Control& control) {
   save();
   tell(control);
 }
 
-void Shipper::withStore(const std::function<void(journal::Store&)>& work) {
+void LogUploader::withStore(const std::function<void(log::Store&)>& work) {
   try {
     if (!store_ || store_->hasMoved()) {
-      store_.emplace(dataFolder_, journal::Store::Mode::create);
+      store_.emplace(dataFolder_, log::Store::Mode::create);
       furthest_ = saved_ = store_->attach(destination);
-      shipped_ = {store_->identity(), furthest_, furthest_};
+      uploaded_ = {store_->identity(), furthest_, furthest_};
     }
     work(*store_);
   } catch (const std::exception& error) {
@@ -70,21 +70,21 @@ void Shipper::withStore(const std::function<void(journal::Store&)>& work) {
   }
 }
 
-bool Shipper::ship(Connection& connection) {
+bool LogUploader::upload(Connection& connection) {
   v1::fleet::LogBatch batch;
-  withStore([&](journal::Store& store) {
+  withStore([&](log::Store& store) {
     std::unique_lock lock(mutex_);
     const auto wish = std::exchange(resend_, std::nullopt);
     lock.unlock();
-    if (wish && wish->first == shipped_.log && wish->second < shipped_.acknowledged) {
-      shipped_.acknowledged = wish->second;
+    if (wish && wish->first == uploaded_.log && wish->second < uploaded_.acknowledged) {
+      uploaded_.acknowledged = wish->second;
       resends.add();
     }
-    batch.set_log(shipped_.log);
-    batch.set_after(shipped_.acknowledged);
+    batch.set_log(uploaded_.log);
+    batch.set_after(uploaded_.acknowledged);
     // If the rest has been deleted here, an empty batch tells the hubs to stop asking for it.
     batch.set_through(furthest_);
-    for (journal::Parcel& parcel : store.unsent(destination, shipped_.acknowledged, batchBytes)) {
+    for (log::Parcel& parcel : store.unsent(destination, uploaded_.acknowledged, batchBytes)) {
       batch.set_through(parcel.position);
       batch.add_parcels(std::move(parcel.bytes));
     }
@@ -93,26 +93,26 @@ bool Shipper::ship(Connection& connection) {
   const std::string bytes = batch.SerializeAsString();
   split(bytes, connection.payloadBytes(),
         [&](std::string_view fragment) { connection.store(subject_, fragment); });
-  shipped_.acknowledged = batch.through();
-  furthest_ = std::max(furthest_, shipped_.acknowledged);
+  uploaded_.acknowledged = batch.through();
+  furthest_ = std::max(furthest_, uploaded_.acknowledged);
   sentBytes.add(bytes.size());
   return true;
 }
 
-void Shipper::save() {
-  withStore([this](journal::Store& store) {
+void LogUploader::save() {
+  withStore([this](log::Store& store) {
     if (saved_ != furthest_) store.acknowledge(destination, furthest_);
     saved_ = furthest_;
   });
 }
 
-void Shipper::tell(Link::Control& control) {
-  withStore([this](journal::Store& store) {
-    shipped_.head = std::max<std::uint64_t>(store.lastPosition(), furthest_);
+void LogUploader::tell(Link::Control& control) {
+  withStore([this](log::Store& store) {
+    uploaded_.head = std::max<std::uint64_t>(store.lastPosition(), furthest_);
   });
-  backlog.set(shipped_.head - shipped_.acknowledged);
-  if (std::exchange(told_, shipped_) != shipped_)
-    control.post([progress = progress_, shipped = shipped_] { progress(shipped); });
+  backlog.set(uploaded_.head - uploaded_.acknowledged);
+  if (std::exchange(told_, uploaded_) != uploaded_)
+    control.post([progress = progress_, uploaded = uploaded_] { progress(uploaded); });
 }
 
 }  // namespace colla::server::fleet

@@ -14,20 +14,20 @@
 namespace colla::server::fleet {
 
 // Positions in a log.
-struct Shipped {
+struct Uploaded {
   std::string log;
   std::uint64_t head = 0;
   std::uint64_t acknowledged = 0;
 
-  bool operator==(const Shipped&) const = default;
+  bool operator==(const Uploaded&) const = default;
 };
 
-class Shipper : public Link::Job {
+class LogUploader : public Link::Job {
  public:
   // On the link's home strand.
-  using Progress = std::function<void(const Shipped&)>;
+  using Progress = std::function<void(const Uploaded&)>;
 
-  Shipper(std::string dataFolder, const std::string& name, Progress progress);
+  LogUploader(std::string dataFolder, const std::string& name, Progress progress);
 
   // From any thread: sends that log again from a position, if it is this one.
   void resend(std::string log, std::uint64_t after);
@@ -37,18 +37,18 @@ class Shipper : public Link::Job {
 
  private:
   // Opens the log if need be. Throws LocalFault.
-  void withStore(const std::function<void(journal::Store&)>& work);
+  void withStore(const std::function<void(log::Store&)>& work);
   // False when there was nothing to send.
-  bool ship(Connection& connection);
+  bool upload(Connection& connection);
   void save();
   void tell(Link::Control& control);
 
   const std::string dataFolder_;
   const std::string subject_;
   const Progress progress_;
-  std::optional<journal::Store> store_;
-  Shipped shipped_;
-  Shipped told_;
+  std::optional<log::Store> store_;
+  Uploaded uploaded_;
+  Uploaded told_;
   std::uint64_t furthest_ = 0;  // acknowledged; while it is resending, `shipped_` is behind this
   std::uint64_t saved_ = 0;
 

@@ -28,35 +28,36 @@ bool isHubIdentity(const std::string& text) {
 
 }  // namespace
 
-Beacon::Beacon(net::Front& front, Services& services, const std::vector<Broker>& brokers,
-               const std::string& name, std::shared_ptr<Shipper> shipper, const Link::Report& report)
-    : hub_(front.hub()),
-      network_(front.network()),
+StatePublisher::StatePublisher(web::ApiServer& api, Services& services, const std::vector<Broker>& brokers,
+                               const std::string& name, std::shared_ptr<LogUploader> uploader,
+                               const Link::Report& report)
+    : broadcaster_(api.broadcaster()),
+      network_(api.network()),
       services_(services),
       name_(name),
       instance_(newIdentity()),
-      shipper_(std::move(shipper)),
+      uploader_(std::move(uploader)),
       interests_{{v1::TOPIC_STATUS, v1::TOPIC_POSITION, v1::TOPIC_DISPLAYS, v1::TOPIC_DESK}, {}},
       changed_(interests_),
       channel_(
           brokers,
-          {{askSubject, std::bind_front(&Beacon::answer, this)},
-           {subjectOf(askSubject, name), std::bind_front(&Beacon::answer, this)},
-           {subjectOf(liveSubject, name), std::bind_front(&Beacon::hearNamesake, this)}},
+          {{askSubject, std::bind_front(&StatePublisher::answer, this)},
+           {subjectOf(askSubject, name), std::bind_front(&StatePublisher::answer, this)},
+           {subjectOf(liveSubject, name), std::bind_front(&StatePublisher::hearNamesake, this)}},
           network_, [this] { sendWholeSoon(); }, report) {
-  hub_.join(*this, serverTime());
+  broadcaster_.join(*this, serverTime());
   sendSoon();
 }
 
-void Beacon::leave() {
+void StatePublisher::leave() {
   left_ = true;
   wholeDue_ = {};
   send();
   timer_.cancel();
-  hub_.leave(*this, serverTime());
+  broadcaster_.leave(*this, serverTime());
 }
 
-void Beacon::deliver(int topic, bool /*coalesces*/, api::Outgoing& update) {
+void StatePublisher::deliver(int topic, bool /*coalesces*/, codec::Outgoing& update) {
   if (topic == v1::TOPIC_VARIABLES) {
     changed_.variables.insert(update.message().update().variable().name());
   } else {
@@ -65,16 +66,16 @@ void Beacon::deliver(int topic, bool /*coalesces*/, api::Outgoing& update) {
   sendSoon();
 }
 
-void Beacon::sendSoon() {
+void StatePublisher::sendSoon() {
   if (!left_ && !std::exchange(soon_, true)) timer_.at(sent_ + spacing, [this] { send(); });
 }
 
-void Beacon::sendWholeSoon() {
+void StatePublisher::sendWholeSoon() {
   wholeDue_ = {};
   sendSoon();
 }
 
-void Beacon::send() {
+void StatePublisher::send() {
   const Seconds now = serverTime();
   const std::string subject = subjectOf(liveSubject, name_);
   soon_ = false;
@@ -86,7 +87,7 @@ void Beacon::send() {
   if (changed_.topics.contains(v1::TOPIC_DISPLAYS) && !left_) watchDisplayed();
 
   v1::Snapshot state;
-  hub_.fillSnapshot(state, whole ? interests_ : changed_, now);
+  broadcaster_.fillSnapshot(state, whole ? interests_ : changed_, now);
   changed_ = {};
   v1::fleet::Live live;
   live.set_instance(instance_);
@@ -100,11 +101,11 @@ void Beacon::send() {
   live.mutable_variables()->Swap(state.mutable_variables());
   if (whole) {
     v1::ServerHello hello;
-    hub_.fillHello(hello, now);
+    broadcaster_.fillHello(hello, now);
     live.set_version(hello.server_version());
-    live.mutable_outbox()->set_log(shipped_.log);
-    live.mutable_outbox()->set_head(shipped_.head);
-    live.mutable_outbox()->set_acknowledged(shipped_.acknowledged);
+    live.mutable_outbox()->set_log(uploaded_.log);
+    live.mutable_outbox()->set_head(uploaded_.head);
+    live.mutable_outbox()->set_acknowledged(uploaded_.acknowledged);
   }
   channel_.send(subject, 0, live.SerializeAsString());
 
@@ -114,22 +115,22 @@ void Beacon::send() {
   }
 }
 
-void Beacon::watchDisplayed() {
+void StatePublisher::watchDisplayed() {
   v1::Snapshot state;
-  hub_.fillSnapshot(state, {{v1::TOPIC_DISPLAYS}, {}}, serverTime());
+  broadcaster_.fillSnapshot(state, {{v1::TOPIC_DISPLAYS}, {}}, serverTime());
   std::set<std::string> names;
   for (const v1::Display& display : state.displays().displays()) {
     for (const std::string& name : display.variables()) {
-      if (names.size() < limits::watchedVariables) names.insert(api::withDollar(name));
+      if (names.size() < limits::watchedVariables) names.insert(web::withDollar(name));
     }
   }
   if (names == interests_.variables) return;
   try {
-    hub_.hold(names);
+    broadcaster_.hold(names);
   } catch (const Failure& failure) {
-    return log::warning(std::string("hubs do not get the displays' new variables: ") + failure.what());
+    return console::warning(std::string("hubs do not get the displays' new variables: ") + failure.what());
   }
-  hub_.release(std::exchange(interests_.variables, names));
+  broadcaster_.release(std::exchange(interests_.variables, names));
   std::erase_if(changed_.variables, [&names](const std::string& name) { return !names.contains(name); });
 
   // The values come back through the engine's strand, in step with the stream.
@@ -137,7 +138,7 @@ void Beacon::watchDisplayed() {
   const auto seed = [this, values] {
     for (auto& value : *values) {
       if (!interests_.variables.contains(value.first)) continue;
-      hub_.seed(value.first, std::move(value.second));
+      broadcaster_.seed(value.first, std::move(value.second));
       changed_.variables.insert(value.first);
     }
     sendSoon();
@@ -150,7 +151,7 @@ void Beacon::watchDisplayed() {
       [this, seed] { network_.post(seed); });
 }
 
-void Beacon::answer(const Message& message, Seconds arrived) {
+void StatePublisher::answer(const Message& message, Seconds arrived) {
   v1::fleet::Ask ask;
   if (!ask.ParseFromString(message.bytes) || !isHubIdentity(ask.hub())) return countJunk();
   const std::string subject = subjectOf(subjectOf(replySubject, ask.hub()), name_);
@@ -159,7 +160,7 @@ void Beacon::answer(const Message& message, Seconds arrived) {
   } else if (ask.has_score()) {
     sendScore(subject);
   } else if (ask.has_resend()) {
-    shipper_->resend(ask.resend().log(), ask.resend().after());
+    uploader_->resend(ask.resend().log(), ask.resend().after());
   } else if (ask.body_case() == v1::fleet::Ask::kClock) {
     v1::fleet::Reply reply;
     reply.set_instance(instance_);
@@ -169,7 +170,7 @@ void Beacon::answer(const Message& message, Seconds arrived) {
   }
 }
 
-void Beacon::sendScore(const std::string& subject) {
+void StatePublisher::sendScore(const std::string& subject) {
   struct Answer {
     std::shared_ptr<const engine::Score> score;
     SharedFiles files;
@@ -181,16 +182,16 @@ void Beacon::sendScore(const std::string& subject) {
     if (!answer->score->notation.empty()) {
       const engine::FileContent content = answer->files->notation(*answer->score);
       if (!content.bytes)
-        log::warning("hubs get no notation: " + answer->score->notation + ": " + content.problem);
+        console::warning("hubs get no notation: " + answer->score->notation + ": " + content.problem);
       answer->reply.mutable_loaded()->mutable_notation()->set_musicxml(
-          api::validText(content.bytes.value_or("")));
+          codec::validText(content.bytes.value_or("")));
     }
     channel_.send(subject, v1::fleet::Reply::kLoaded, answer->reply.SerializeAsString());
   };
   // In step with the stream, so that the hub has the score that the engine named.
   const auto addScore = [this, answer, addNotation] {
-    hub_.fillScore(*answer->reply.mutable_loaded()->mutable_score());
-    services_.chores.loader().post(addNotation);
+    broadcaster_.fillScore(*answer->reply.mutable_loaded()->mutable_score());
+    services_.jobs.loader().post(addNotation);
   };
   services_.engine.post(
       [this, answer](engine::Engine& engine, Seconds) {
@@ -200,13 +201,13 @@ void Beacon::sendScore(const std::string& subject) {
       [this, addScore] { network_.post(addScore); });
 }
 
-void Beacon::hearNamesake(const Message& message, Seconds arrived) {
+void StatePublisher::hearNamesake(const Message& message, Seconds arrived) {
   v1::fleet::Live live;
   if (!live.ParseFromString(message.bytes) || live.instance().empty()) return countJunk();
   if (live.instance() == instance_ || live.leaving() || std::exchange(namesakeHeard_, arrived)) return;
   const std::string text = "another server is also called \"" + name_ +
                            "\"; hubs archive both, and show only the one that started first";
-  log::warning(text);
+  console::warning(text);
   services_.engine.alarm({"name", text});
 }
 

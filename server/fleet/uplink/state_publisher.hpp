@@ -12,27 +12,27 @@
 
 namespace colla::server {
 struct Services;
-namespace net {
-class Front;
+namespace web {
+class ApiServer;
 }
 }  // namespace colla::server
 
 namespace colla::server::fleet {
 
-class Beacon : private api::Subscriber {
+class StatePublisher : private web::Subscriber {
  public:
-  Beacon(net::Front& front, Services& services, const std::vector<Broker>& brokers, const std::string& name,
-         std::shared_ptr<Shipper> shipper, const Link::Report& report);
+  StatePublisher(web::ApiServer& api, Services& services, const std::vector<Broker>& brokers,
+                 const std::string& name, std::shared_ptr<LogUploader> uploader, const Link::Report& report);
 
-  void show(const Shipped& shipped) { shipped_ = shipped; }
+  void show(const Uploaded& uploaded) { uploaded_ = uploaded; }
   // Says goodbye, and no more.
   void leave();
   // From another thread, after `leave`.
   void stop(Seconds deadline) { channel_.stop(deadline); }
 
  private:
-  const api::Interests& interests() const override { return interests_; }
-  void deliver(int topic, bool coalesces, api::Outgoing& update) override;
+  const web::Interests& interests() const override { return interests_; }
+  void deliver(int topic, bool coalesces, codec::Outgoing& update) override;
   bool isClient() const override { return false; }
 
   void sendSoon();
@@ -43,15 +43,15 @@ class Beacon : private api::Subscriber {
   void sendScore(const std::string& subject);
   void hearNamesake(const Message& message, Seconds arrived);
 
-  api::Hub& hub_;
+  web::TopicBroadcaster& broadcaster_;
   Strand& network_;
   Services& services_;
   const std::string name_;
   const std::string instance_;
-  const std::shared_ptr<Shipper> shipper_;
-  Shipped shipped_;
-  api::Interests interests_;
-  api::Interests changed_;
+  const std::shared_ptr<LogUploader> uploader_;
+  Uploaded uploaded_;
+  web::Interests interests_;
+  web::Interests changed_;
   Timer timer_{network_};
   Seconds sent_{};
   Seconds wholeDue_{};

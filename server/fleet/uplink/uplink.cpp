@@ -30,28 +30,29 @@ std::string machineName() {
 
 // On the network's strand, once it is made.
 struct Uplink::State {
-  State(net::Front& owner, Services& served) : front(owner), services(served) {}
+  State(web::ApiServer& owner, Services& served) : api(owner), services(served) {}
 
   void start(const std::vector<fleet::Broker>& brokers, const std::string& name) {
-    const auto shipper = std::make_shared<fleet::Shipper>(
-        services.options.dataFolder, name, [this](const fleet::Shipped& shipped) { beacon->show(shipped); });
-    beacon.emplace(front, services, brokers, name, shipper, outage.ofLive());
-    shipping.emplace(brokers, shipper, front.network(), outage.ofLog());
+    const auto uploader = std::make_shared<fleet::LogUploader>(
+        services.options.dataFolder, name,
+        [this](const fleet::Uploaded& uploaded) { publisher->show(uploaded); });
+    publisher.emplace(api, services, brokers, name, uploader, outage.ofLive());
+    uploading.emplace(brokers, uploader, api.network(), outage.ofLog());
   }
 
-  net::Front& front;
+  web::ApiServer& api;
   Services& services;
   fleet::Outage outage{[this](const std::string& text) { services.engine.alarm({"nats", text}); }};
-  std::optional<fleet::Beacon> beacon;
-  std::optional<fleet::Link> shipping;
+  std::optional<fleet::StatePublisher> publisher;
+  std::optional<fleet::Link> uploading;
 
   bool stopped = false;
 };
 
-Uplink::Uplink(net::Front& front, Services& services, const FleetOptions& options) {
+Uplink::Uplink(web::ApiServer& api, Services& services, const FleetOptions& options) {
   if (!options.name.empty()) {
     fleet::checkName(options.name);
-    services.engine.journal().setServerName(options.name);
+    services.engine.log().setServerName(options.name);
   }
   if (options.broker.url.empty()) return;
   if (services.options.log.disabled)
@@ -59,19 +60,19 @@ Uplink::Uplink(net::Front& front, Services& services, const FleetOptions& option
   const std::vector<fleet::Broker> brokers = fleet::readBrokers(options.broker);
   const std::string name = options.name.empty() ? machineName() : options.name;
   fleet::checkName(name);
-  services.engine.journal().setServerName(name);
-  state_ = std::make_unique<State>(front, services);
-  front.network().await([&] { state_->start(brokers, name); });
+  services.engine.log().setServerName(name);
+  state_ = std::make_unique<State>(api, services);
+  api.network().await([&] { state_->start(brokers, name); });
 }
 
 Uplink::~Uplink() { stop(); }
 
 void Uplink::stop() {
   if (!state_ || std::exchange(state_->stopped, true)) return;
-  state_->shipping->stop(serverTime() + grace);
-  state_->front.network().await([this] { state_->beacon->leave(); });
-  state_->beacon->stop(serverTime() + grace);
-  state_->front.network().await([] {});
+  state_->uploading->stop(serverTime() + grace);
+  state_->api.network().await([this] { state_->publisher->leave(); });
+  state_->publisher->stop(serverTime() + grace);
+  state_->api.network().await([] {});
 }
 
 }  // namespace colla::server

@@ -8,17 +8,17 @@
 namespace colla::server {
 
 struct Services;
-namespace net {
-class Front;
+namespace web {
+class ApiServer;
 }
 
 class Uplink {
  public:
-  // Before the front opens.
-  Uplink(net::Front& front, Services& services, const FleetOptions& options);
+  // Before the API server opens.
+  Uplink(web::ApiServer& api, Services& services, const FleetOptions& options);
   ~Uplink();
 
-  // After the services have stopped, and before the front closes.
+  // After the services have stopped, and before the API server closes.
   void stop();
 
  private:

@@ -44,17 +44,17 @@ class DeviceSource : public Source {
 
   Seconds period() const override { return Seconds(0.002); }
 
-  void poll(Seconds now, Ear& ear) override {
+  void poll(Seconds now, InputReceiver& receiver) override {
     std::vector<float> samples(ring_.read_available());
     ring_.pop(samples.data(), samples.size());
     if (!samples.empty() || !deadline_) deadline_ = now + (samples.empty() ? longestStart : longestStall);
     if (transfers_.gone() || now > *deadline_)
-      return ear.vanished("the audio device \"" + name_ + "\" has stopped delivering audio");
+      return receiver.vanished("the audio device \"" + name_ + "\" has stopped delivering audio");
     const Seconds lost(lostFrames_.exchange(0) / rate_);
     const Seconds start = now - lost - Seconds(samples.size() / rate_);
-    if (!samples.empty()) ear.audio(start, std::move(samples), rate_);
-    if (lost > Seconds::zero()) ear.gap(lost);
-    if (overrun_.exchange(false)) ear.overran();
+    if (!samples.empty()) receiver.audio(start, std::move(samples), rate_);
+    if (lost > Seconds::zero()) receiver.gap(lost);
+    if (overrun_.exchange(false)) receiver.overran();
   }
 
  private:

@@ -23,7 +23,8 @@ AudioStream::AudioStream(double rate) : rate_(rate), credit_(longestBurst) {
   }
 }
 
-void AudioStream::push(Seconds now, std::uint32_t sequence, std::vector<float> samples, Ear& ear) {
+void AudioStream::push(Seconds now, std::uint32_t sequence, std::vector<float> samples,
+                       InputReceiver& receiver) {
   const auto missing = static_cast<std::int32_t>(sequence - expected_.value_or(sequence));
   if (missing < 0) return;
   const Seconds length(samples.size() / rate_);
@@ -38,8 +39,8 @@ void AudioStream::push(Seconds now, std::uint32_t sequence, std::vector<float> s
   end_ = std::min(end_ + (lost + length) * (1 + clockDrift), now);
   if (!expected_ || now - end_ > longestJitter) end_ = now;
   expected_ = sequence + 1;
-  if (missing > 0) ear.gap(lost);
-  if (!samples.empty()) ear.audio(end_ - length, std::move(samples), rate_);
+  if (missing > 0) receiver.gap(lost);
+  if (!samples.empty()) receiver.audio(end_ - length, std::move(samples), rate_);
 }
 
 }  // namespace colla::server

@@ -16,7 +16,7 @@ class AudioStream {
   explicit AudioStream(double rate);
 
   // Throws Failure when chunks come much faster than real time.
-  void push(Seconds now, std::uint32_t sequence, std::vector<float> samples, Ear& ear);
+  void push(Seconds now, std::uint32_t sequence, std::vector<float> samples, InputReceiver& receiver);
 
  private:
   double rate_;

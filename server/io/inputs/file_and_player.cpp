@@ -31,7 +31,7 @@ class PacedSource : public Source {
     }
   }
 
-  void poll(Seconds now, Ear& ear) override {
+  void poll(Seconds now, InputReceiver& receiver) override {
     const Seconds elapsed = std::min(now - lastPoll_.value_or(now), longestCatchUp);
     lastPoll_ = now;
     const bool following = run_.transport == engine::Transport::following;
@@ -42,20 +42,20 @@ class PacedSource : public Source {
         phase_ = Phase::sounding;
         rest_ = restAfterEnd;
         rewind(run_);
-        return idle(now, elapsed, ear);
+        return idle(now, elapsed, receiver);
       }
       if (following && phase_ == Phase::sounding) {
-        if (!perform(now, elapsed, ear)) phase_ = Phase::resting;
+        if (!perform(now, elapsed, receiver)) phase_ = Phase::resting;
         return;
       }
     } catch (const std::runtime_error& error) {
-      ear.warn(error.what());
+      receiver.warn(error.what());
       phase_ = Phase::resting;
     }
-    idle(now, elapsed, ear);
+    idle(now, elapsed, receiver);
     if (following && phase_ == Phase::resting && (rest_ -= elapsed) <= Seconds::zero()) {
       phase_ = Phase::idle;
-      ear.finished();
+      receiver.finished();
     }
   }
 
@@ -66,8 +66,8 @@ class PacedSource : public Source {
   // Whether it can begin at any event.
   virtual bool canMove() const { return false; }
   // Each covers the `elapsed` time that ends at `now`. `perform` returns false at the end.
-  virtual bool perform(Seconds now, Seconds elapsed, Ear& ear) = 0;
-  virtual void idle(Seconds /*now*/, Seconds /*elapsed*/, Ear& /*ear*/) {}
+  virtual bool perform(Seconds now, Seconds elapsed, InputReceiver& receiver) = 0;
+  virtual void idle(Seconds /*now*/, Seconds /*elapsed*/, InputReceiver& /*receiver*/) {}
 
   RunState run_;
   std::optional<std::uint64_t> take_;
@@ -87,14 +87,16 @@ class PacedAudio : public PacedSource {
   // `block` starts silent. False at the end.
   virtual bool render(std::span<float> block) = 0;
 
-  bool perform(Seconds now, Seconds elapsed, Ear& ear) override {
+  bool perform(Seconds now, Seconds elapsed, InputReceiver& receiver) override {
     std::vector<float> block = silence(elapsed);
     const bool more = block.empty() || render(block);
-    send(now, std::move(block), ear);
+    send(now, std::move(block), receiver);
     return more;
   }
 
-  void idle(Seconds now, Seconds elapsed, Ear& ear) override { send(now, silence(elapsed), ear); }
+  void idle(Seconds now, Seconds elapsed, InputReceiver& receiver) override {
+    send(now, silence(elapsed), receiver);
+  }
 
   std::vector<float> silence(Seconds length) {
     owed_ += length.count() * rate_;
@@ -103,9 +105,9 @@ class PacedAudio : public PacedSource {
     return block;
   }
 
-  void send(Seconds now, std::vector<float> block, Ear& ear) const {
+  void send(Seconds now, std::vector<float> block, InputReceiver& receiver) const {
     const Seconds start = now - Seconds(block.size() / rate_);
-    if (!block.empty()) ear.audio(start, std::move(block), rate_);
+    if (!block.empty()) receiver.audio(start, std::move(block), rate_);
   }
 
   double rate_;
@@ -198,10 +200,10 @@ class MidiFileSource : public PacedSource {
     position_ = {};
   }
 
-  bool perform(Seconds now, Seconds elapsed, Ear& ear) override {
+  bool perform(Seconds now, Seconds elapsed, InputReceiver& receiver) override {
     position_ += elapsed;
     for (; next_ < messages_.size() && messages_[next_].time <= position_; ++next_) {
-      ear.midi(now - (position_ - messages_[next_].time), messages_[next_].bytes);
+      receiver.midi(now - (position_ - messages_[next_].time), messages_[next_].bytes);
     }
     return next_ < messages_.size();
   }

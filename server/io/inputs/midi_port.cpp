@@ -23,8 +23,8 @@ class MidiPortSource : public Source {
 
   Seconds period() const override { return Seconds(0.001); }
 
-  void poll(Seconds /*now*/, Ear& ear) override {
-    ring_.consume_all([&ear](const Arrival& arrival) { ear.midi(arrival.time, arrival.message); });
+  void poll(Seconds /*now*/, InputReceiver& receiver) override {
+    ring_.consume_all([&receiver](const Arrival& arrival) { receiver.midi(arrival.time, arrival.message); });
   }
 
   // One client lasts for all the checks, since each new one makes JACK reorder its graph.

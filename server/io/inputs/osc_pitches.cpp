@@ -19,7 +19,7 @@ std::uint8_t dataByte(double value) {
 }
 
 // False when the message is not one of ours.
-bool hear(const osc::Message& message, Seconds now, Ear& ear) {
+bool hear(const osc::Message& message, Seconds now, InputReceiver& receiver) {
   std::vector<double> args;
   for (const engine::Datum& arg : message.args) {
     args.push_back(arg.number().value_or(NAN));
@@ -28,13 +28,13 @@ bool hear(const osc::Message& message, Seconds now, Ear& ear) {
   if (args.empty() || args.size() > 2) return false;
   const double amplitude = args.size() == 2 ? std::clamp(args[1], 0.0, 1.0) : 1;
   if (message.address == "/pitch") {
-    ear.pitch(now, std::max(args[0], 0.0), amplitude);
+    receiver.pitch(now, std::max(args[0], 0.0), amplitude);
   } else if (message.address == "/hz") {
-    ear.pitch(now, args[0] > 0 ? std::max(69 + 12 * std::log2(args[0] / 440), 0.0) : 0, amplitude);
+    receiver.pitch(now, args[0] > 0 ? std::max(69 + 12 * std::log2(args[0] / 440), 0.0) : 0, amplitude);
   } else if (message.address == "/note" && args.size() == 2) {
-    ear.midi(now, noteMessage(args[0], args[1]));
+    receiver.midi(now, noteMessage(args[0], args[1]));
   } else if (message.address == "/pedal" && args.size() == 1) {
-    ear.midi(now, {controlChange, sustainPedal, dataByte(args[0])});
+    receiver.midi(now, {controlChange, sustainPedal, dataByte(args[0])});
   } else {
     return false;
   }
@@ -47,14 +47,14 @@ class OscPitchSource : public Source {
 
   Seconds period() const override { return Seconds(0.001); }
 
-  void poll(Seconds now, Ear& ear) override {
+  void poll(Seconds now, InputReceiver& receiver) override {
     const osc::Port::Arrivals arrivals = port_.receive();
-    if (arrivals.problem) ear.warn(*arrivals.problem);
+    if (arrivals.problem) receiver.warn(*arrivals.problem);
     for (const osc::Message& message : arrivals.messages) {
-      if (hear(message, now, ear) || std::exchange(warned_, true)) continue;
-      ear.warn("the pitch input ignores " + message.address + " " + toText(engine::Datum{message.args}) +
-               "; it takes /pitch NOTE [AMPLITUDE], /hz FREQUENCY [AMPLITUDE], /note NOTE VELOCITY and "
-               "/pedal VALUE");
+      if (hear(message, now, receiver) || std::exchange(warned_, true)) continue;
+      receiver.warn("the pitch input ignores " + message.address + " " + toText(engine::Datum{message.args}) +
+                    "; it takes /pitch NOTE [AMPLITUDE], /hz FREQUENCY [AMPLITUDE], /note NOTE VELOCITY and "
+                    "/pedal VALUE");
     }
   }
 

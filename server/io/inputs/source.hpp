@@ -18,9 +18,9 @@ using engine::Seconds;
 using MidiMessage = std::array<std::uint8_t, 3>;
 
 // Where an input's findings go. Times are server time.
-class Ear {
+class InputReceiver {
  public:
-  virtual ~Ear() = default;
+  virtual ~InputReceiver() = default;
   virtual void audio(Seconds start, std::vector<float> samples, double rate) = 0;
   virtual void gap(Seconds length) = 0;
   virtual void midi(Seconds time, MidiMessage message) = 0;
@@ -49,7 +49,7 @@ class Source {
   virtual ~Source() = default;
   // Between polls: wake-ups against the delay that the input adds.
   virtual Seconds period() const = 0;
-  virtual void poll(Seconds now, Ear& ear) = 0;
+  virtual void poll(Seconds now, InputReceiver& receiver) = 0;
   // When the source is taken into use, and at each change.
   virtual void onRun(const RunState& /*run*/) {}
   // For a device that would go without a sign: asks its driver whether it is still there. The result is

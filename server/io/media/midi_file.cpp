@@ -26,7 +26,7 @@ std::string readStart(const std::string& path, std::size_t most) {
 
 bool isMidiFile(const std::string& path) {
   const std::string extension = server::lowercase(std::filesystem::path(path).extension());
-  return engine::midi::looksLikeMidi(readStart(path, 12)) || extension == ".mid" || extension == ".midi";
+  return importer::midi::looksLikeMidi(readStart(path, 12)) || extension == ".mid" || extension == ".midi";
 }
 
 std::vector<TimedMidi> readMidiFile(const std::string& path) {
@@ -35,8 +35,8 @@ std::vector<TimedMidi> readMidiFile(const std::string& path) {
   if (bytes.size() > largestFile) throw MediaError(path + ": a MIDI file may be 64 MB at most");
   std::vector<TimedMidi> timeline;
   try {
-    timeline = toTimeline(engine::midi::parseMidi(bytes));
-  } catch (const engine::midi::MidiError& error) {
+    timeline = toTimeline(importer::midi::parseMidi(bytes));
+  } catch (const importer::midi::MidiError& error) {
     throw MediaError(path + ": " + error.what());
   }
   const auto isNote = [](const TimedMidi& message) {

@@ -9,8 +9,8 @@
 
 namespace colla::media {
 
-using engine::midi::MidiBytes;
-using engine::midi::TimedMidi;
+using importer::midi::MidiBytes;
+using importer::midi::TimedMidi;
 
 // Judges by the content, and by the name where the content is not MIDI. Never throws.
 bool isMidiFile(const std::string& path);

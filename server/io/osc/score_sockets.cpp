@@ -20,8 +20,8 @@ std::string listeningHost(const OscOptions& options, bool foreign) {
   return !foreign || options.hostNamed || isLoopback(options.host) ? options.host : "127.0.0.1";
 }
 
-Channels::Channels(OscOptions options, Strand& strand, Report report, Receive receive,
-                   Sender::Resolver resolver)
+ScoreSockets::ScoreSockets(OscOptions options, Strand& strand, Report report, Receive receive,
+                           Sender::Resolver resolver)
     : options_(std::move(options)),
       allowed_(options_.allowedDestinations),
       strand_(strand),
@@ -34,7 +34,7 @@ Channels::Channels(OscOptions options, Strand& strand, Report report, Receive re
           },
           std::move(resolver)) {}
 
-void Channels::take(const engine::Record& record) {
+void ScoreSockets::take(const engine::Record& record) {
   // What was wrong in the rehearsal must be said again in the concert.
   if (std::exchange(runStart_, record.runStart) != record.runStart) sender_.reportAnew();
   if (const auto* message = std::get_if<record::OscSend>(&record.body)) {
@@ -56,14 +56,14 @@ void Channels::take(const engine::Record& record) {
   }
 }
 
-void Channels::beforeLoad(bool fromNetwork) {
+void ScoreSockets::beforeLoad(bool fromNetwork) {
   foreignScore_ = fromNetwork || planted_;
   foreignText_ = false;
 }
 
-void Channels::beforeEvaluate() { foreignText_ = true; }
+void ScoreSockets::beforeEvaluate() { foreignText_ = true; }
 
-void Channels::send(const record::OscSend& request) {
+void ScoreSockets::send(const record::OscSend& request) {
   const Endpoint endpoint{request.host, request.port};
   const bool foreign = isForeign(request.evaluated);
   sender_.send(endpoint,
@@ -72,7 +72,7 @@ void Channels::send(const record::OscSend& request) {
   if (!foreign && ownDestinations_.size() < rememberedDestinations) ownDestinations_.insert(endpoint);
 }
 
-void Channels::listen(const record::OscListen& request) {
+void ScoreSockets::listen(const record::OscListen& request) {
   if (!request.open) return void(inputs_.erase(request.port));
   if (inputs_.contains(request.port)) return;
   if (inputs_.size() == openPorts)
@@ -91,7 +91,7 @@ void Channels::listen(const record::OscListen& request) {
   }
 }
 
-void Channels::receive(int port) {
+void ScoreSockets::receive(int port) {
   const Port::Arrivals arrivals = inputs_.at(port).port.receive();
   if (arrivals.problem) report_(record::Warning{"", *arrivals.problem});
   for (const Message& message : arrivals.messages) receive_(port, message);

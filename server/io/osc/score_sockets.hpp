@@ -18,13 +18,13 @@ std::string listeningHost(const OscOptions& options, bool foreign);
 
 // Code that came over the network sends only to allowed destinations, and listens only on loopback or
 // where the user said. It may also use what a score from the command line has used before it.
-class Channels {
+class ScoreSockets {
  public:
   using Report = std::function<void(engine::Record::Body problem)>;
   using Receive = std::function<void(int port, const Message& message)>;
 
-  Channels(OscOptions options, Strand& strand, Report report, Receive receive,
-           Sender::Resolver resolver = lookUp);
+  ScoreSockets(OscOptions options, Strand& strand, Report report, Receive receive,
+               Sender::Resolver resolver = lookUp);
 
   // Every record, as it is made.
   void take(const engine::Record& record);

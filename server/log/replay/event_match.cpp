@@ -9,7 +9,7 @@
 #include <span>
 #include <string>
 
-namespace colla::server::journal {
+namespace colla::server::log {
 namespace {
 
 // Cells of the table, a byte each: how far two very long scores may drift apart, against memory.
@@ -114,4 +114,4 @@ std::vector<std::optional<std::size_t>> matchEvents(const engine::Score& before,
   return match;
 }
 
-}  // namespace colla::server::journal
+}  // namespace colla::server::log

@@ -7,10 +7,10 @@
 
 #include "engine/score.hpp"
 
-namespace colla::server::journal {
+namespace colla::server::log {
 
 // By old index; nothing for an event that the edit removed. Events keep their order. Labels count for most,
 // then pitches, then durations and the names of actions; an event that was changed in place stays matched.
 std::vector<std::optional<std::size_t>> matchEvents(const engine::Score& before, const engine::Score& after);
 
-}  // namespace colla::server::journal
+}  // namespace colla::server::log

@@ -5,7 +5,7 @@
 
 #include "server/log/store/packing.hpp"
 
-namespace colla::server::journal {
+namespace colla::server::log {
 
 InputReader::InputReader(Store& store, std::string session, std::uint64_t firstNumber)
     : store_(store),
@@ -13,7 +13,7 @@ InputReader::InputReader(Store& store, std::string session, std::uint64_t firstN
       firstNumber_(firstNumber),
       next_(store.seek(session_, Item::Kind::inputs, static_cast<double>(firstNumber))) {}
 
-const Told* InputReader::peek() {
+const LoggedInput* InputReader::peek() {
   while (ahead_.empty()) {
     const std::optional<Chunk> chunk = store_.chunk(session_, Item::Kind::inputs, next_);
     if (!chunk) return nullptr;
@@ -26,19 +26,19 @@ const Told* InputReader::peek() {
   return &ahead_.front();
 }
 
-Told InputReader::take() {
-  Told told = std::move(ahead_.front());
+LoggedInput InputReader::take() {
+  LoggedInput told = std::move(ahead_.front());
   ahead_.pop_front();
   return told;
 }
 
-std::vector<Told> setupOf(Store& store, const Performance& performance) {
+std::vector<LoggedInput> setupOf(Store& store, const Performance& performance) {
   const std::optional<Chunk> chunk = store.chunk(performance.id, Item::Kind::opening, 0);
-  return chunk ? unpack<std::vector<Told>>(chunk->data) : std::vector<Told>();
+  return chunk ? unpack<std::vector<LoggedInput>>(chunk->data) : std::vector<LoggedInput>();
 }
 
 std::optional<input::Load> scoreOf(Store& store, const Performance& performance) {
-  for (Told& told : setupOf(store, performance)) {
+  for (LoggedInput& told : setupOf(store, performance)) {
     auto* load = std::get_if<input::Load>(&told.input);
     if (load != nullptr && !load->alias && fetch(store, *load)) return std::move(*load);
   }
@@ -65,4 +65,4 @@ engine::Loaded compile(const input::Load& load) {
   });
 }
 
-}  // namespace colla::server::journal
+}  // namespace colla::server::log

@@ -17,7 +17,7 @@
 #include "server/log/run_boundaries.hpp"
 #include "server/support/failure.hpp"
 
-namespace colla::server::journal {
+namespace colla::server::log {
 namespace {
 
 namespace record = engine::record;
@@ -124,7 +124,7 @@ class Pass : private World {
         out_(out),
         inputs_(store, performance.session, plan.alone ? performance.firstInput : 1),
         expected_(plan.alone ? performance.firstInput : 1),
-        driver_(*this, {.seed = performance.seed, .allowSystem = performance.allowSystem}, nullptr) {
+        engine_(*this, {.seed = performance.seed, .allowSystem = performance.allowSystem}, nullptr) {
     if (plan.edit == nullptr && performance.lost == 0) check_.emplace(store, performance.id, plan.alone);
   }
 
@@ -152,29 +152,30 @@ class Pass : private World {
  private:
   bool isExact() const { return !plan_.alone && plan_.edit == nullptr; }
 
-  Told next() {
-    Told told = inputs_.take();
+  LoggedInput next() {
+    LoggedInput told = inputs_.take();
     expected_ = told.number + 1;
     return told;
   }
 
   void advance(Seconds time) {
-    while (!over_ && driver_.advance(time)) {
+    while (!over_ && engine_.advance(time)) {
     }
   }
 
   void setUp() {
-    std::vector<Told> setup = setupOf(store_, performance_);
+    std::vector<LoggedInput> setup = setupOf(store_, performance_);
     // Files first: the score read them while it loaded.
-    std::stable_partition(setup.begin(), setup.end(),
-                          [](const Told& told) { return std::holds_alternative<input::Read>(told.input); });
+    std::stable_partition(setup.begin(), setup.end(), [](const LoggedInput& told) {
+      return std::holds_alternative<input::Read>(told.input);
+    });
     advance(Seconds(performance_.origin) - setupLead);
-    const Told* first = inputs_.peek();
+    const LoggedInput* first = inputs_.peek();
     const std::uint64_t stillLogged = first != nullptr ? first->number : performance_.endInput;
     settingUp_ = true;
-    for (Told& told : setup) {
+    for (LoggedInput& told : setup) {
       // An earlier run's stop needs a run before it, which takes up the variables as they then were.
-      if (told.number == 0) driver_.tell(input::Command{"gotobeat", {{0.0}}});
+      if (told.number == 0) engine_.tell(input::Command{"gotobeat", {{0.0}}});
       if (told.number < stillLogged) give(std::move(told));
     }
     settingUp_ = false;
@@ -184,20 +185,20 @@ class Pass : private World {
   void makeItBegin() {
     if (begun_ || isExact()) return;
     advance(Seconds(performance_.origin + slack));
-    if (!begun_) driver_.tell(input::Command{performance_.beganPlaying ? "play" : "start", {}});
+    if (!begun_) engine_.tell(input::Command{performance_.beganPlaying ? "play" : "start", {}});
   }
 
   // False if the past cannot be followed any further.
-  bool give(Told told) {
+  bool give(LoggedInput told) {
     if (auto* read = std::get_if<input::Read>(&told.input)) {
       files_[read->file.name] = std::move(*read);
     } else if (const auto* report = std::get_if<input::Report>(&told.input)) {
       if (plan_.edit != nullptr) return true;
-      for (engine::Record& made : recordsOf(report->page)) driver_.report(std::move(made.body));
+      for (engine::Record& made : recordsOf(report->page)) engine_.report(std::move(made.body));
     } else if (std::holds_alternative<input::Load>(told.input)) {
       return load(told);
     } else if (!translating_ || translator_->translate(told.input)) {
-      const Answer answer = driver_.tell(told.input);
+      const Answer answer = engine_.tell(told.input);
       if (answer.refusal && plan_.edit != nullptr && told.number >= performance_.firstInput) {
         remark("an input was refused: " + answer.refusal->text);
       }
@@ -205,7 +206,7 @@ class Pass : private World {
     return true;
   }
 
-  bool load(Told& told) {
+  bool load(LoggedInput& told) {
     auto& text = std::get<input::Load>(told.input);
     const bool found = fetch(store_, text);
     engine::Loaded loaded = found ? compile(text) : engine::Loaded();
@@ -222,7 +223,7 @@ class Pass : private World {
       }
     }
     if (loaded.program) {
-      driver_.tell(told.input, {}, std::move(loaded.program));
+      engine_.tell(told.input, {}, std::move(loaded.program));
       return true;
     }
     if (!plan_.alone && !begun_) return false;
@@ -238,7 +239,7 @@ class Pass : private World {
     if (const auto* score = std::get_if<record::ScoreChange>(&made.body)) {
       translating_ = translator_ && score->name == translator_->name();
     }
-    const Runs::Edges edges = runs_.take(made);
+    const RunBoundaries::Edges edges = runs_.take(made);
     over_ = over_ || (begun_ && edges.endsBefore);
     if (edges.begins && !begun_ && !settingUp_) {
       begun_ = isExact() ? ++runCount_ == performance_.number
@@ -256,10 +257,10 @@ class Pass : private World {
   }
 
   engine::FileContent readFile(const std::string& path) override {
-    const Told* ahead = settingUp_ ? nullptr : inputs_.peek();
+    const LoggedInput* ahead = settingUp_ ? nullptr : inputs_.peek();
     const auto* logged = ahead != nullptr ? std::get_if<input::Read>(&ahead->input) : nullptr;
     if (logged != nullptr && logged->file.name == path &&
-        ahead->time.count() <= driver_.now().count() + slack) {
+        ahead->time.count() <= engine_.now().count() + slack) {
       give(next());
     }
     const auto known = files_.find(path);
@@ -287,14 +288,14 @@ class Pass : private World {
   std::optional<Translator> translator_;
   bool translating_ = false;  // the edit is the score being followed
   std::optional<Check> check_;
-  Runs runs_;
+  RunBoundaries runs_;
   std::uint64_t runCount_ = 0;
   std::uint64_t shown_ = 0;
   bool settingUp_ = false;
   bool begun_ = false;
   bool over_ = false;
   Replayed result_;
-  Driver driver_;
+  LoggedEngine engine_;
 };
 
 }  // namespace
@@ -322,4 +323,4 @@ Replayed replay(Store& store, const Performance& performance, const ReplayPlan& 
   return std::move(*result);
 }
 
-}  // namespace colla::server::journal
+}  // namespace colla::server::log

@@ -11,7 +11,7 @@
 #include "server/io/score_files.hpp"
 #include "server/log/store/store.hpp"
 
-namespace colla::server::journal {
+namespace colla::server::log {
 
 struct ReplayPlan {
   // Takes the place of the score that was performed. It must compile.
@@ -29,4 +29,4 @@ struct Replayed {
 Replayed replay(Store& store, const Performance& performance, const ReplayPlan& plan,
                 const std::function<void(const engine::Record&)>& out);
 
-}  // namespace colla::server::journal
+}  // namespace colla::server::log

@@ -9,7 +9,7 @@
 
 #include "server/support/descriptor.hpp"
 
-namespace colla::server::journal {
+namespace colla::server::log {
 namespace {
 
 namespace fs = std::filesystem;
@@ -156,4 +156,4 @@ void Database::check(int result) {
   throw Failure(Failure::Kind::unavailable, text);
 }
 
-}  // namespace colla::server::journal
+}  // namespace colla::server::log

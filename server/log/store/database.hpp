@@ -15,7 +15,7 @@
 struct sqlite3;
 struct sqlite3_stmt;
 
-namespace colla::server::journal {
+namespace colla::server::log {
 
 // The file is not a sound database, so trying again is of no use.
 class Damaged : public Failure {
@@ -109,4 +109,4 @@ class Database {
   std::map<std::string, sqlite3_stmt*, std::less<>> statements_;
 };
 
-}  // namespace colla::server::journal
+}  // namespace colla::server::log

@@ -18,7 +18,7 @@
 #include "engine/time.hpp"
 #include "server/support/failure.hpp"
 
-namespace colla::server::journal {
+namespace colla::server::log {
 
 template <class Type>
 concept Whole = std::is_integral_v<Type> || std::is_enum_v<Type>;
@@ -178,4 +178,4 @@ Type unpack(std::string_view bytes) {
   return value;
 }
 
-}  // namespace colla::server::journal
+}  // namespace colla::server::log

@@ -7,7 +7,7 @@
 #include <optional>
 #include <string>
 
-namespace colla::server::journal {
+namespace colla::server::log {
 
 // Known when it begins.
 struct Opening {
@@ -66,4 +66,4 @@ struct Performance : Opening, Progress {
   double duration() const { return end - origin; }
 };
 
-}  // namespace colla::server::journal
+}  // namespace colla::server::log

@@ -6,7 +6,7 @@
 #include "server/support/data_folder.hpp"
 #include "server/support/failure.hpp"
 
-namespace colla::server::journal {
+namespace colla::server::log {
 namespace {
 
 namespace fs = std::filesystem;
@@ -71,4 +71,4 @@ fs::path setAside(const fs::path& dataFolder) {
                 log.string() + " is damaged, and cannot be moved: " + systemProblem(error.value()));
 }
 
-}  // namespace colla::server::journal
+}  // namespace colla::server::log

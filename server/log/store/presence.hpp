@@ -7,7 +7,7 @@
 
 #include "server/support/descriptor.hpp"
 
-namespace colla::server::journal {
+namespace colla::server::log {
 
 // The session is present until the descriptor is closed. Throws Failure.
 Descriptor bePresent(const std::filesystem::path& dataFolder, const std::string& session);
@@ -17,4 +17,4 @@ bool isPresent(const std::filesystem::path& dataFolder, const std::string& sessi
 // Failure, as it does when any session is present.
 std::filesystem::path setAside(const std::filesystem::path& dataFolder);
 
-}  // namespace colla::server::journal
+}  // namespace colla::server::log

@@ -9,7 +9,7 @@
 #include "server/log/store/schema.hpp"
 #include "server/log/store/store.hpp"
 
-namespace colla::server::journal {
+namespace colla::server::log {
 namespace {
 
 namespace fs = std::filesystem;
@@ -156,4 +156,4 @@ void Store::decline(const std::string& id) {
   db_->transaction([&] { db_->run("UPDATE performances SET declined = 1 WHERE id = ?", id); });
 }
 
-}  // namespace colla::server::journal
+}  // namespace colla::server::log

@@ -9,7 +9,7 @@
 #include "server/log/store/schema.hpp"
 #include "server/log/store/store.hpp"
 
-namespace colla::server::journal {
+namespace colla::server::log {
 namespace {
 
 namespace fs = std::filesystem;
@@ -238,4 +238,4 @@ Tidied Store::tidy(const Retention& retention, double now) {
   return tidied;
 }
 
-}  // namespace colla::server::journal
+}  // namespace colla::server::log

@@ -4,7 +4,7 @@
 #include <array>
 #include <cstdint>
 
-namespace colla::server::journal {
+namespace colla::server::log {
 
 // What another server adds to a dead one's session is numbered from here, since a power cut may have
 // taken items that a hub already has.
@@ -93,4 +93,4 @@ CREATE TABLE received (
 ) WITHOUT ROWID;
 )"};
 
-}  // namespace colla::server::journal
+}  // namespace colla::server::log

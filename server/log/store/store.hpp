@@ -19,7 +19,7 @@
 #include "server/log/options.hpp"
 #include "server/log/store/performance.hpp"
 
-namespace colla::server::journal {
+namespace colla::server::log {
 
 class Database;
 
@@ -190,4 +190,4 @@ class Store {
   std::unique_ptr<Database> db_;
 };
 
-}  // namespace colla::server::journal
+}  // namespace colla::server::log

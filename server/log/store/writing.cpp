@@ -10,7 +10,7 @@
 #include "server/log/store/store.hpp"
 #include "server/support/data_folder.hpp"
 
-namespace colla::server::journal {
+namespace colla::server::log {
 namespace {
 
 namespace fs = std::filesystem;
@@ -267,4 +267,4 @@ std::vector<Gap> Store::gaps() {
   return gaps;
 }
 
-}  // namespace colla::server::journal
+}  // namespace colla::server::log

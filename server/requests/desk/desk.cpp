@@ -20,7 +20,7 @@
 namespace colla::server {
 namespace {
 
-using api::CallPtr;
+using web::CallPtr;
 using SharedScore = std::shared_ptr<const engine::Score>;
 using Kind = Failure::Kind;
 
@@ -50,10 +50,10 @@ bool lockForbids(const v1::Request& request) {
 // On the network's strand, except where said.
 class Desk::State {
  public:
-  State(net::Front& front, Services& services, std::optional<bool> locked, std::optional<bool> autoReload)
-      : front_(front),
+  State(web::ApiServer& api, Services& services, std::optional<bool> locked, std::optional<bool> autoReload)
+      : api_(api),
         services_(services),
-        pieces_(front, services, switches_, [this](const std::string& piece, bool changedOnDisk) {
+        pieces_(api, services, switches_, [this](const std::string& piece, bool changedOnDisk) {
           desk_.set_piece(piece);
           desk_.set_changed_on_disk(changedOnDisk);
           publishDesk();
@@ -61,18 +61,18 @@ class Desk::State {
     recall();
     switches_.locked = locked.value_or(stored_.locked());
     switches_.autoReload = autoReload.value_or(stored_.auto_reload());
-    if (switches_.locked) log::info("the concert lock is on; \"colla ctl unlock\" lifts it");
+    if (switches_.locked) console::info("the concert lock is on; \"colla ctl unlock\" lifts it");
     desk_.set_follower_on(true);
 
-    api::Routes& routes = front.routes();
-    routes.guard([this](const api::Call& call) { screen(call.request); });
+    web::Routes& routes = api.routes();
+    routes.guard([this](const web::Call& call) { screen(call.request); });
     routes.add(v1::Request::kSetDesk, [this](const CallPtr& call) { setDesk(call); });
     routes.add(v1::Request::kRepeatPassage, [this](const CallPtr& call) { repeatPassage(call); });
     routes.add(v1::Request::kAssignDisplay, [this](const CallPtr& call) { assignDisplay(call); });
-    front.network().post([this] {
+    api.network().post([this] {
       publishDesk();
       publishDisplays();
-      front_.hub().publishState(v1::TOPIC_SCENARIOS, scenarios_, serverTime());
+      api_.broadcaster().publishState(v1::TOPIC_SCENARIOS, scenarios_, serverTime());
       readEngine();
     });
   }
@@ -113,13 +113,13 @@ class Desk::State {
       try {
         work();
       } catch (const Failure& failure) {
-        log::warning(failure.what());
+        console::warning(failure.what());
       }
     };
-    attempt([this] { api::readStored(fileOf("desk.json"), stored_); });
+    attempt([this] { codec::readStored(fileOf("desk.json"), stored_); });
     attempt([this] {
       v1::Displays assignments;
-      api::readStored(fileOf("displays.json"), assignments);
+      codec::readStored(fileOf("displays.json"), assignments);
       for (const v1::Display& display : assignments.displays()) displays_.assign(display);
     });
   }
@@ -127,9 +127,9 @@ class Desk::State {
   // The change holds whether or not the disk takes it.
   template <typename Message>
   void keep(const CallPtr& call, const char* name, Message message) {
-    api::on(services_.chores.loader(), call, [this, path = fileOf(name), message = std::move(message)] {
+    requests::on(services_.jobs.loader(), call, [this, path = fileOf(name), message = std::move(message)] {
       try {
-        api::writeStored(path, message);
+        codec::writeStored(path, message);
       } catch (const Failure& failure) {
         warn(std::string(failure.what()) + "; the setting will not outlast a restart");
       }
@@ -139,7 +139,7 @@ class Desk::State {
   void warn(std::string text) { services_.engine.report(engine::record::Warning{"", std::move(text)}); }
 
   void screen(const v1::Request& request) {
-    if (lockForbids(request)) desk::refuseIfLocked(switches_);
+    if (lockForbids(request)) requests::refuseIfLocked(switches_);
     if (!request.has_hello()) return;
     displays_.open(request.hello().display());
     publishDisplays();
@@ -176,14 +176,14 @@ class Desk::State {
   void repeatPassage(const CallPtr& call) {
     const v1::Passage& passage = call->request.repeat_passage();
     const auto inside = [&passage](const engine::Event& event) {
-      return event.beat.count >= passage.from() - desk::beatSlack &&
-             event.beat.count < passage.to() - desk::beatSlack;
+      return event.beat.count >= passage.from() - requests::beatSlack &&
+             event.beat.count < passage.to() - requests::beatSlack;
     };
     if (passage.from() != passage.to() &&
         std::none_of(score_->events.begin(), score_->events.end(), inside)) {
       throw Failure(Kind::badArgument, "no event begins in that passage");
     }
-    api::here(call, [&] {
+    requests::here(call, [&] {
       setPassage(passage);
       publishDesk();
     });
@@ -212,9 +212,9 @@ class Desk::State {
     if (!due) return passageTimer_.cancel();
     passageTimer_.at(*due, [this] {
       passageDue_.reset();
-      const desk::Passage::Return back = passage_.goBack();
+      const requests::PassageTracker::Return back = passage_.goBack();
       services_.engine.command(back.command, {{back.beat.count}}, "repeated passage");
-      front_.network().post([this] {
+      api_.network().post([this] {
         if (desk_.has_passage()) desk_.mutable_passage()->set_rounds(desk_.passage().rounds() + 1);
         publishDesk();
       });
@@ -228,13 +228,13 @@ class Desk::State {
   }
 
   void readEngine() {
-    services_.engine.post([this, withScenarios = front_.hub().wanted(v1::TOPIC_SCENARIOS)](
+    services_.engine.post([this, withScenarios = api_.broadcaster().wanted(v1::TOPIC_SCENARIOS)](
                               engine::Engine& engine, Seconds now) {
       const Seconds began = serverTime();
       std::optional<std::vector<engine::ScenarioStatus>> scenarios;
       if (withScenarios) scenarios = engine.scenarios();
-      front_.network().post([this, now, status = engine.status(), scenarios = std::move(scenarios),
-                             cost = serverTime() - began] {
+      api_.network().post([this, now, status = engine.status(), scenarios = std::move(scenarios),
+                           cost = serverTime() - began] {
         const Seconds arrived = serverTime();
         show(status);
         if (scenarios) show(*scenarios, now);
@@ -250,7 +250,7 @@ class Desk::State {
   void show(const engine::Status& status) {
     status.lockedTempo ? desk_.set_locked_tempo(status.lockedTempo->bpm) : desk_.clear_locked_tempo();
     desk_.clear_muted_tracks();
-    for (const std::string& track : status.mutedTracks) desk_.add_muted_tracks(api::validText(track));
+    for (const std::string& track : status.mutedTracks) desk_.add_muted_tracks(codec::validText(track));
     publishDesk();
   }
 
@@ -258,44 +258,45 @@ class Desk::State {
     v1::Scenarios state;
     state.set_time(scenarios_.time());
     for (const engine::ScenarioStatus& scenario : scenarios)
-      api::fill(*state.add_scenarios(), scenario, false);
+      codec::fill(*state.add_scenarios(), scenario, false);
     if (state.SerializeAsString() == scenarios_.SerializeAsString()) return;
     scenarios_ = std::move(state);
     scenarios_.set_time(time.count());
-    front_.hub().publishState(v1::TOPIC_SCENARIOS, scenarios_, serverTime());
+    api_.broadcaster().publishState(v1::TOPIC_SCENARIOS, scenarios_, serverTime());
   }
 
   void publishDesk() {
     desk_.set_locked(switches_.locked);
     desk_.set_auto_reload(switches_.autoReload);
-    front_.hub().publishState(v1::TOPIC_DESK, desk_, serverTime());
+    api_.broadcaster().publishState(v1::TOPIC_DESK, desk_, serverTime());
   }
 
   void publishDisplays() {
     if (displays_.takeChange())
-      front_.hub().publishState(v1::TOPIC_DISPLAYS, displays_.state(), serverTime());
+      api_.broadcaster().publishState(v1::TOPIC_DISPLAYS, displays_.state(), serverTime());
   }
 
-  net::Front& front_;
+  web::ApiServer& api_;
   Services& services_;
-  desk::Switches switches_;
+  requests::Switches switches_;
   v1::SetDesk stored_;
   v1::Desk desk_;
   v1::Scenarios scenarios_;
   SharedScore score_ = std::make_shared<engine::Score>();
-  desk::Displays displays_;
+  requests::Displays displays_;
   std::string displayProblem_;
-  Timer readingTimer_{front_.network()};
+  Timer readingTimer_{api_.network()};
   // On the engine's strand.
-  desk::Passage passage_;
+  requests::PassageTracker passage_;
   std::optional<Seconds> passageDue_;
   Timer passageTimer_{services_.engine.strand()};
   // Last, since it starts work on another strand.
-  desk::PieceRequests pieces_;
+  requests::PieceRequests pieces_;
 };
 
-Desk::Desk(net::Front& front, Services& services, std::optional<bool> locked, std::optional<bool> autoReload)
-    : state_(std::make_unique<State>(front, services, locked, autoReload)) {}
+Desk::Desk(web::ApiServer& api, Services& services, std::optional<bool> locked,
+           std::optional<bool> autoReload)
+    : state_(std::make_unique<State>(api, services, locked, autoReload)) {}
 Desk::~Desk() = default;
 
 void Desk::watch(const std::vector<Entry>& entries) { state_->watch(entries); }

@@ -10,15 +10,15 @@
 namespace colla::server {
 
 struct Services;
-namespace net {
-class Front;
+namespace web {
+class ApiServer;
 }
 
 class Desk {
  public:
-  // Before the front opens. The switches that are not given are as they were last set by a request.
-  Desk(net::Front& front, Services& services, std::optional<bool> locked, std::optional<bool> autoReload);
-  // After the services and the front have stopped.
+  // Before the API server opens. The switches that are not given are as they were last set by a request.
+  Desk(web::ApiServer& api, Services& services, std::optional<bool> locked, std::optional<bool> autoReload);
+  // After the services and the API server have stopped.
   ~Desk();
 
   // Each batch, on the engine's strand and then on the network's.

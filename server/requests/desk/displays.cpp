@@ -12,7 +12,7 @@
 #include "server/support/text.hpp"
 #include "server/web/sessions/topic_broadcaster.hpp"
 
-namespace colla::server::desk {
+namespace colla::server::requests {
 namespace {
 
 using engine::Datum;
@@ -98,7 +98,7 @@ std::string textOf(const std::vector<Datum>& args) {
     if (index > 2) text += ' ';
     text += toText(args[index]);
   }
-  return api::validText(std::string_view(text).substr(0, textBytes));
+  return codec::validText(std::string_view(text).substr(0, textBytes));
 }
 
 }  // namespace
@@ -121,7 +121,7 @@ void Displays::assign(const v1::Display& assignment) {
   v1::Display& display = find(assignment.name());
   display.set_shows(assignment.shows());
   display.clear_variables();
-  for (const std::string& name : assignment.variables()) display.add_variables(api::withDollar(name));
+  for (const std::string& name : assignment.variables()) display.add_variables(web::withDollar(name));
   assigned_.insert(assignment.name());
 }
 
@@ -157,7 +157,7 @@ void Displays::obey(const std::vector<Datum>& args, double time) {
     return;  // A patch may have a receiver of the same name.
   }
   changed_ = true;
-  const std::string name = api::validText(toText(args[0]));
+  const std::string name = codec::validText(toText(args[0]));
   if (name != everyDisplay) return change(find(name));
   change(newcomer_);
   for (auto& named : displays_) change(named.second);
@@ -188,4 +188,4 @@ v1::Displays Displays::assignments() const {
   return state;
 }
 
-}  // namespace colla::server::desk
+}  // namespace colla::server::requests

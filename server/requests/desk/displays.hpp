@@ -9,7 +9,7 @@
 #include "colla/v1/display.pb.h"
 #include "engine/record.hpp"
 
-namespace colla::server::desk {
+namespace colla::server::requests {
 
 class Displays {
  public:
@@ -37,4 +37,4 @@ class Displays {
   bool changed_ = true;
 };
 
-}  // namespace colla::server::desk
+}  // namespace colla::server::requests

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-namespace colla::server::desk {
+namespace colla::server::requests {
 namespace {
 
 using engine::Seconds;
@@ -14,13 +14,13 @@ constexpr Seconds lead{0.01};
 
 }  // namespace
 
-void Passage::set(engine::Beats from, engine::Beats to) {
+void PassageTracker::set(engine::Beats from, engine::Beats to) {
   bounds_ = {from, to};
   inside_ = isBefore();
   returning_ = false;
 }
 
-void Passage::take(const engine::Record& record) {
+void PassageTracker::take(const engine::Record& record) {
   if (std::exchange(runStart_, record.runStart) != record.runStart) inside_ = returning_ = false;
   if (const auto* change = std::get_if<engine::record::TransportChange>(&record.body)) {
     transport_ = change->state;
@@ -32,7 +32,7 @@ void Passage::take(const engine::Record& record) {
   }
 }
 
-std::optional<Seconds> Passage::due() const {
+std::optional<Seconds> PassageTracker::due() const {
   const bool running = transport_ == Transport::following || transport_ == Transport::playing;
   if (!bounds_ || !running || !inside_ || returning_) return {};
   if (!isBefore()) return positionTime_;
@@ -41,11 +41,13 @@ std::optional<Seconds> Passage::due() const {
          lead;
 }
 
-Passage::Return Passage::goBack() {
+PassageTracker::Return PassageTracker::goBack() {
   returning_ = true;
   return {transport_ == Transport::playing ? "playfrombeat" : "startfrombeat", bounds_->from};
 }
 
-bool Passage::isBefore() const { return bounds_ && position_.beat.count < bounds_->to.count - beatSlack; }
+bool PassageTracker::isBefore() const {
+  return bounds_ && position_.beat.count < bounds_->to.count - beatSlack;
+}
 
-}  // namespace colla::server::desk
+}  // namespace colla::server::requests

@@ -5,12 +5,12 @@
 
 #include "engine/record.hpp"
 
-namespace colla::server::desk {
+namespace colla::server::requests {
 
 // For sums of beats that were rounded.
 constexpr double beatSlack = 1e-6;
 
-class Passage {
+class PassageTracker {
  public:
   // It takes effect once the run has been before `to`.
   void set(engine::Beats from, engine::Beats to);
@@ -45,4 +45,4 @@ class Passage {
   bool returning_ = false;
 };
 
-}  // namespace colla::server::desk
+}  // namespace colla::server::requests

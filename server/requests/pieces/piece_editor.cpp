@@ -13,7 +13,7 @@
 #include "server/support/failure.hpp"
 #include "server/support/limits.hpp"
 
-namespace colla::server::desk {
+namespace colla::server::requests {
 namespace {
 
 namespace fs = std::filesystem;
@@ -42,34 +42,34 @@ void checkRereadable(const ScoreFiles& files) {
 }
 
 void describeFile(v1::Piece::File& file, const ScoreFiles& files, const std::string& name, bool onDisk) {
-  file.set_name(api::validText(name));
+  file.set_name(codec::validText(name));
   const std::optional<std::string> bytes = files.source(name).bytes;
   if (!bytes) return;
   file.set_revision(revisionOf(*bytes));
-  file.set_imported(engine::formatOf(*bytes) != engine::ScoreFormat::text);
+  file.set_imported(importer::formatOf(*bytes) != importer::ScoreFormat::text);
   if (file.imported() && name != files.main()) return;
   const std::string text = file.imported() ? files.text(name).bytes.value_or("") : engine::decodeText(*bytes);
   if (text.size() > editableBytes || text.find('\0') != std::string::npos) return;
-  file.set_text(api::validText(text));
+  file.set_text(codec::validText(text));
   file.set_writable(onDisk && !file.imported());
 }
 
 }  // namespace
 
-Workbench::Workbench(fs::path dataFolder) : dataFolder_(std::move(dataFolder)), library_(dataFolder_) {}
+PieceEditor::PieceEditor(fs::path dataFolder) : dataFolder_(std::move(dataFolder)), library_(dataFolder_) {}
 
-Workbench::Files Workbench::open(const std::string& piece) const {
+PieceEditor::Files PieceEditor::open(const std::string& piece) const {
   if (const std::string& name = resolve(piece); !name.empty()) return toFiles(library_.read(name));
   checkRereadable(loadedFiles());
   return editedByClient_ ? std::make_shared<ScoreFiles>(files_->editedByClient()) : files_;
 }
 
-Workbench::Files Workbench::toFiles(Library::Piece piece) const {
+PieceEditor::Files PieceEditor::toFiles(PieceStore::Piece piece) const {
   return std::make_shared<ScoreFiles>(ScoreFiles::uploaded(piece.main, std::move(piece.files), dataFolder_,
-                                                           api::toImportOptions(piece.parts)));
+                                                           codec::toImportOptions(piece.parts)));
 }
 
-v1::Piece Workbench::describe(const std::string& piece) const {
+v1::Piece PieceEditor::describe(const std::string& piece) const {
   v1::Piece out;
   out.set_name(resolve(piece));
   Files files;
@@ -77,29 +77,29 @@ v1::Piece Workbench::describe(const std::string& piece) const {
   if (out.name().empty()) {
     files = open(piece);
     names = score_->files;
-    api::fill(*out.mutable_parts(), files->importOptions());
+    codec::fill(*out.mutable_parts(), files->importOptions());
   } else {
-    Library::Piece stored = library_.read(out.name());
+    PieceStore::Piece stored = library_.read(out.name());
     for (const auto& file : stored.files) names.push_back(file.first);
     *out.mutable_parts() = stored.parts;
     files = toFiles(std::move(stored));
   }
   std::erase(names, files->main());
   names.insert(names.begin(), files->main());
-  out.set_main(api::validText(files->main()));
+  out.set_main(codec::validText(files->main()));
   for (const std::string& name : names)
     describeFile(*out.add_files(), *files, name, !out.name().empty() || !files->isUploaded());
   if (out.files(0).imported()) {
-    api::fill(*out.mutable_available_parts(),
-              engine::listParts(files->main(), files->source(files->main()).bytes.value_or("")));
+    codec::fill(*out.mutable_available_parts(),
+                importer::listParts(files->main(), files->source(files->main()).bytes.value_or("")));
   }
   return out;
 }
 
-std::string Workbench::save(const v1::SaveFile& request) {
+std::string PieceEditor::save(const v1::SaveFile& request) {
   const std::string& piece = resolve(request.piece());
   const fs::path path = piece.empty() ? pathInLoaded(request.file()) : library_.pathOf(piece, request.file());
-  if (engine::formatOf(readRegularFile(path).bytes.value_or("")) != engine::ScoreFormat::text) {
+  if (importer::formatOf(readRegularFile(path).bytes.value_or("")) != importer::ScoreFormat::text) {
     throw Failure(Kind::forbidden, request.file() + " is MusicXML or MIDI; save the text under another name");
   }
   std::string revision = saveText(path, request.file(), request.text(), request.base_revision());
@@ -107,7 +107,7 @@ std::string Workbench::save(const v1::SaveFile& request) {
   return revision;
 }
 
-fs::path Workbench::pathInLoaded(const std::string& file) const {
+fs::path PieceEditor::pathInLoaded(const std::string& file) const {
   if (loadedFiles().isUploaded())
     throw Failure(Kind::wrongState,
                   "the loaded score has no files on the server; add it to the library first");
@@ -122,12 +122,12 @@ fs::path Workbench::pathInLoaded(const std::string& file) const {
   throw Failure(Kind::notFound, "the loaded score has no file " + file);
 }
 
-void Workbench::willLoad(const std::string& piece, const Files& files) {
+void PieceEditor::willLoad(const std::string& piece, const Files& files) {
   std::erase_if(origins_, [](const auto& origin) { return origin.first.expired(); });
   if (!resolve(piece).empty()) origins_.emplace_back(files, resolve(piece));
 }
 
-void Workbench::loaded(Files files, std::shared_ptr<const engine::Score> score) {
+void PieceEditor::loaded(Files files, std::shared_ptr<const engine::Score> score) {
   files_ = std::move(files);
   score_ = std::move(score);
   piece_.clear();
@@ -148,7 +148,7 @@ void Workbench::loaded(Files files, std::shared_ptr<const engine::Score> score) 
   }
 }
 
-void Workbench::look() {
+void PieceEditor::look() {
   bool stirred = false;
   for (Watched& file : watched_) {
     std::string stamp = stampOf(file.path);
@@ -161,9 +161,9 @@ void Workbench::look() {
   news_ = changed_;
 }
 
-const ScoreFiles& Workbench::loadedFiles() const {
+const ScoreFiles& PieceEditor::loadedFiles() const {
   if (!files_ || score_->name.empty()) throw Failure(Kind::wrongState, "no score is loaded");
   return *files_;
 }
 
-}  // namespace colla::server::desk
+}  // namespace colla::server::requests

@@ -10,15 +10,15 @@
 #include "engine/score.hpp"
 #include "server/requests/pieces/piece_store.hpp"
 
-namespace colla::server::desk {
+namespace colla::server::requests {
 
-class Workbench {
+class PieceEditor {
  public:
   using Files = std::shared_ptr<const ScoreFiles>;
 
-  explicit Workbench(std::filesystem::path dataFolder);
+  explicit PieceEditor(std::filesystem::path dataFolder);
 
-  Library& library() { return library_; }
+  PieceStore& library() { return library_; }
 
   // The piece's files as they are now.
   Files open(const std::string& piece) const;
@@ -48,11 +48,11 @@ class Workbench {
 
   const std::string& resolve(const std::string& piece) const { return piece.empty() ? piece_ : piece; }
   const ScoreFiles& loadedFiles() const;
-  Files toFiles(Library::Piece piece) const;
+  Files toFiles(PieceStore::Piece piece) const;
   std::filesystem::path pathInLoaded(const std::string& file) const;
 
   std::filesystem::path dataFolder_;
-  Library library_;
+  PieceStore library_;
   std::vector<std::pair<std::weak_ptr<const ScoreFiles>, std::string>> origins_;  // with their pieces
   Files files_;
   std::shared_ptr<const engine::Score> score_;
@@ -64,4 +64,4 @@ class Workbench {
   bool news_ = false;
 };
 
-}  // namespace colla::server::desk
+}  // namespace colla::server::requests

@@ -6,12 +6,12 @@
 #include "server/support/failure.hpp"
 #include "server/web/http/api_server.hpp"
 
-namespace colla::server::desk {
+namespace colla::server::requests {
 namespace {
 
-using api::Call;
-using api::CallPtr;
 using v1::Request;
+using web::Call;
+using web::CallPtr;
 
 // Between looks at the loaded score's files. A reload takes two.
 constexpr Seconds lookPeriod{0.25};
@@ -30,19 +30,18 @@ void refuseIfLocked(const Switches& switches) {
   if (switches.locked) throw Failure(Failure::Kind::locked, "the concert lock is on");
 }
 
-PieceRequests::PieceRequests(net::Front& front, Services& services, const Switches& switches,
+PieceRequests::PieceRequests(web::ApiServer& api, Services& services, const Switches& switches,
                              Standing standing)
-    : front_(front),
+    : api_(api),
       services_(services),
       switches_(switches),
       standing_(std::move(standing)),
-      bench_(services.options.dataFolder),
-      timer_(services.chores.loader()) {
-  Strand& loader = services.chores.loader();
+      editor_(services.options.dataFolder),
+      timer_(services.jobs.loader()) {
+  Strand& loader = services.jobs.loader();
   const auto add = [&](int request, const std::function<void(Call&)>& work) {
-    front.routes().add(request, [&loader, work](const CallPtr& call) {
-      api::on(loader, call, [call, work] { work(*call); });
-    });
+    api.routes().add(
+        request, [&loader, work](const CallPtr& call) { on(loader, call, [call, work] { work(*call); }); });
   };
   const auto addChange = [&](int request, const std::function<void(Call&)>& work) {
     add(request, [this, work](Call& call) {
@@ -51,31 +50,30 @@ PieceRequests::PieceRequests(net::Front& front, Services& services, const Switch
     });
   };
   add(Request::kListPieces,
-      [this](Call& call) { *call.response().mutable_library() = bench_.library().list(); });
+      [this](Call& call) { *call.response().mutable_library() = editor_.library().list(); });
   add(Request::kGetPiece, [this](Call& call) {
-    *call.response().mutable_piece() = bench_.describe(call.request.get_piece().name());
+    *call.response().mutable_piece() = editor_.describe(call.request.get_piece().name());
   });
   add(Request::kCheckFile, [this](Call& call) { checkFile(call); });
   addChange(Request::kAddPiece, [this](Call& call) { addPiece(call); });
   addChange(Request::kSaveFile, [this](Call& call) {
-    call.response().mutable_saved()->set_revision(bench_.save(call.request.save_file()));
+    call.response().mutable_saved()->set_revision(editor_.save(call.request.save_file()));
   });
   addChange(Request::kArrangePiece,
-            [this](Call& call) { bench_.library().arrange(call.request.arrange_piece()); });
+            [this](Call& call) { editor_.library().arrange(call.request.arrange_piece()); });
   addChange(Request::kDeletePiece,
-            [this](Call& call) { bench_.library().remove(call.request.delete_piece().name()); });
-  front.routes().add(Request::kLoadPiece, [this, &loader](const CallPtr& call) {
-    loader.post([this, call] { loadPiece(call); });
-  });
+            [this](Call& call) { editor_.library().remove(call.request.delete_piece().name()); });
+  api.routes().add(Request::kLoadPiece,
+                   [this, &loader](const CallPtr& call) { loader.post([this, call] { loadPiece(call); }); });
   loader.await([this] {
     publishLibrary();
     look();
   });
 }
 
-void PieceRequests::loaded(Workbench::Files files, std::shared_ptr<const engine::Score> score) {
-  services_.chores.loader().post([this, files = std::move(files), score = std::move(score)] {
-    bench_.loaded(files, score);
+void PieceRequests::loaded(PieceEditor::Files files, std::shared_ptr<const engine::Score> score) {
+  services_.jobs.loader().post([this, files = std::move(files), score = std::move(score)] {
+    editor_.loaded(files, score);
     publishStanding();
   });
 }
@@ -86,44 +84,43 @@ void PieceRequests::addPiece(Call& call) {
   if (source.content_case() == v1::ScoreSource::CONTENT_NOT_SET) {
     throw Failure(Failure::Kind::badArgument, "a piece needs a score, with its text or its data");
   }
-  Library::Piece piece{api::nameOf(source), source.parts(), {}};
-  for (const v1::SourceFile& file : source.inserts()) piece.files[file.name()] = api::bytesOf(file);
-  piece.files[piece.main] = api::bytesOf(source);
+  PieceStore::Piece piece{codec::nameOf(source), source.parts(), {}};
+  for (const v1::SourceFile& file : source.inserts()) piece.files[file.name()] = codec::bytesOf(file);
+  piece.files[piece.main] = codec::bytesOf(source);
   const std::string name = request.name().empty() ? pieceNameOf(piece.main) : request.name();
-  bench_.library().add(name, piece, request.replace());
-  api::addDiagnostics(call, bench_.open(name)->load().diagnostics);
-  *call.response().mutable_piece() = bench_.describe(name);
+  editor_.library().add(name, piece, request.replace());
+  addDiagnostics(call, editor_.open(name)->load().diagnostics);
+  *call.response().mutable_piece() = editor_.describe(name);
 }
 
 void PieceRequests::checkFile(Call& call) {
   const v1::SaveFile& draft = call.request.check_file();
-  api::addDiagnostics(call,
-                      bench_.open(draft.piece())->withDraft(draft.file(), draft.text()).load().diagnostics);
+  addDiagnostics(call, editor_.open(draft.piece())->withDraft(draft.file(), draft.text()).load().diagnostics);
 }
 
 void PieceRequests::loadPiece(const CallPtr& call) {
   const bool compiled = call->attempt([&] {
     const std::string& name = call->request.load_piece().name();
-    const Workbench::Files files = bench_.open(name);
+    const PieceEditor::Files files = editor_.open(name);
     engine::Loaded loaded = files->load();
-    api::addDiagnostics(*call, loaded.diagnostics);
-    api::refuseErrors(loaded.diagnostics);
+    addDiagnostics(*call, loaded.diagnostics);
+    refuseErrors(loaded.diagnostics);
     refuseIfLocked(switches_);
-    bench_.willLoad(name, files);
+    editor_.willLoad(name, files);
     // By way of this strand, so that the desk's news of the piece comes before the response.
     services_.engine.load(files, std::move(loaded.program),
-                          [this, call] { services_.chores.loader().post([call] { call->finish(); }); });
+                          [this, call] { services_.jobs.loader().post([call] { call->finish(); }); });
   });
   if (!compiled) call->finish();
 }
 
 void PieceRequests::reload() {
   try {
-    const Workbench::Files files = bench_.open("");
+    const PieceEditor::Files files = editor_.open("");
     engine::Loaded loaded = files->load();
     for (engine::record::Error& error : loadErrors({}, loaded)) services_.engine.report(std::move(error));
     if (!loaded.program || switches_.locked) return;
-    bench_.willLoad("", files);
+    editor_.willLoad("", files);
     services_.engine.load(files, std::move(loaded.program));
   } catch (const Failure& failure) {
     services_.engine.report(engine::record::Error{"", std::string("cannot reload: ") + failure.what()});
@@ -132,22 +129,23 @@ void PieceRequests::reload() {
 
 void PieceRequests::look() {
   timer_.at(serverTime() + lookPeriod, [this] { look(); });
-  const bool before = bench_.changedOnDisk();
-  bench_.look();
-  if (bench_.changedOnDisk() != before) publishStanding();
-  if (switches_.autoReload && !switches_.locked && bench_.takeNews()) reload();
+  const bool before = editor_.changedOnDisk();
+  editor_.look();
+  if (editor_.changedOnDisk() != before) publishStanding();
+  if (switches_.autoReload && !switches_.locked && editor_.takeNews()) reload();
   if (++looks_ % looksPerListing == 0) publishLibrary();
 }
 
 void PieceRequests::publishLibrary() {
-  front_.network().post([this, library = bench_.library().list()] {
-    front_.hub().publishState(v1::TOPIC_LIBRARY, library, serverTime());
+  api_.network().post([this, library = editor_.library().list()] {
+    api_.broadcaster().publishState(v1::TOPIC_LIBRARY, library, serverTime());
   });
 }
 
 void PieceRequests::publishStanding() {
-  front_.network().post(
-      [this, piece = bench_.loadedPiece(), changed = bench_.changedOnDisk()] { standing_(piece, changed); });
+  api_.network().post([this, piece = editor_.loadedPiece(), changed = editor_.changedOnDisk()] {
+    standing_(piece, changed);
+  });
 }
 
-}  // namespace colla::server::desk
+}  // namespace colla::server::requests

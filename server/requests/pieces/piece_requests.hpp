@@ -11,12 +11,12 @@
 
 namespace colla::server {
 struct Services;
-namespace net {
-class Front;
+namespace web {
+class ApiServer;
 }
 }  // namespace colla::server
 
-namespace colla::server::desk {
+namespace colla::server::requests {
 
 // What the desk's other strands need of it.
 struct Switches {
@@ -32,28 +32,28 @@ class PieceRequests {
   // Called on the network's strand.
   using Standing = std::function<void(const std::string& piece, bool changedOnDisk)>;
 
-  PieceRequests(net::Front& front, Services& services, const Switches& switches, Standing standing);
+  PieceRequests(web::ApiServer& api, Services& services, const Switches& switches, Standing standing);
 
   // From any thread: the engine has taken a score.
-  void loaded(Workbench::Files files, std::shared_ptr<const engine::Score> score);
+  void loaded(PieceEditor::Files files, std::shared_ptr<const engine::Score> score);
 
  private:
   // On the loader's strand.
-  void addPiece(api::Call& call);
-  void checkFile(api::Call& call);
-  void loadPiece(const api::CallPtr& call);
+  void addPiece(web::Call& call);
+  void checkFile(web::Call& call);
+  void loadPiece(const web::CallPtr& call);
   void reload();
   void look();
   void publishLibrary();
   void publishStanding();
 
-  net::Front& front_;
+  web::ApiServer& api_;
   Services& services_;
   const Switches& switches_;
   Standing standing_;
-  Workbench bench_;
+  PieceEditor editor_;
   Timer timer_;
   unsigned looks_ = 0;
 };
 
-}  // namespace colla::server::desk
+}  // namespace colla::server::requests

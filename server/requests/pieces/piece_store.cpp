@@ -17,7 +17,7 @@
 #include "server/support/failure.hpp"
 #include "server/support/limits.hpp"
 
-namespace colla::server::desk {
+namespace colla::server::requests {
 namespace {
 
 namespace fs = std::filesystem;
@@ -35,7 +35,7 @@ constexpr std::size_t pieceBytes = 256 * limits::mebibyte;
 bool isPlainName(const std::string& name) {
   const auto bad = [](unsigned char c) { return c < ' ' || c == '/'; };
   return !name.empty() && name.size() <= nameBytes && name.front() != '.' &&
-         std::none_of(name.begin(), name.end(), bad) && api::validText(name) == name;
+         std::none_of(name.begin(), name.end(), bad) && codec::validText(name) == name;
 }
 
 std::string checkedPieceName(const std::string& name) {
@@ -95,7 +95,7 @@ std::string guessMain(const fs::path& folder, const std::vector<std::string>& fi
 
 v1::ArrangePiece manifestOf(const fs::path& folder, const std::vector<std::string>& files) {
   v1::ArrangePiece manifest;
-  api::readStored(folder / manifestName, manifest);
+  codec::readStored(folder / manifestName, manifest);
   if (!std::binary_search(files.begin(), files.end(), manifest.main()))
     manifest.set_main(guessMain(folder, files));
   return manifest;
@@ -130,9 +130,9 @@ void move(const fs::path& from, const fs::path& to) {
 
 }  // namespace
 
-Library::Library(const fs::path& dataFolder) : root_(dataFolder / "library") {}
+PieceStore::PieceStore(const fs::path& dataFolder) : root_(dataFolder / "library") {}
 
-v1::Library Library::list() const {
+v1::Library PieceStore::list() const {
   std::vector<std::string> names;
   std::error_code error;
   for (fs::directory_iterator entry(root_, error), end; !error && entry != end; entry.increment(error)) {
@@ -148,13 +148,13 @@ v1::Library Library::list() const {
     try {
       describe(entry, root_ / name);
     } catch (const Failure& failure) {
-      entry.set_problem(api::validText(failure.what()));
+      entry.set_problem(codec::validText(failure.what()));
     }
   }
   return library;
 }
 
-Library::Piece Library::read(const std::string& name) const {
+PieceStore::Piece PieceStore::read(const std::string& name) const {
   const fs::path folder = folderOf(name);
   const std::vector<std::string> files = filesIn(folder);
   const v1::ArrangePiece manifest = manifestOf(folder, files);
@@ -174,7 +174,7 @@ Library::Piece Library::read(const std::string& name) const {
   return piece;
 }
 
-void Library::add(const std::string& name, const Piece& piece, bool replace) {
+void PieceStore::add(const std::string& name, const Piece& piece, bool replace) {
   const fs::path folder = root_ / checkedPieceName(name);
   if (piece.files.size() > mostFiles)
     throw Failure(Kind::limit, fmt::format("a piece has at most {} files", mostFiles));
@@ -189,12 +189,12 @@ void Library::add(const std::string& name, const Piece& piece, bool replace) {
   const Draft draft{root_ / fmt::format(".draft-{}", getpid())};
   fs::remove_all(draft.path, error);
   for (const auto& file : piece.files) writeAtomically(draft.path / checkedFileName(file.first), file.second);
-  api::writeStored(draft.path / manifestName, manifest);
+  codec::writeStored(draft.path / manifestName, manifest);
   if (taken) trash(folder, name);
   move(draft.path, folder);
 }
 
-void Library::arrange(const v1::ArrangePiece& change) {
+void PieceStore::arrange(const v1::ArrangePiece& change) {
   const fs::path folder = folderOf(change.piece());
   const std::vector<std::string> files = filesIn(folder);
   v1::ArrangePiece manifest = manifestOf(folder, files);
@@ -203,12 +203,12 @@ void Library::arrange(const v1::ArrangePiece& change) {
   if (!std::binary_search(files.begin(), files.end(), manifest.main())) {
     throw Failure(Kind::notFound, "the piece \"" + change.piece() + "\" has no file " + change.main());
   }
-  api::writeStored(folder / manifestName, manifest);
+  codec::writeStored(folder / manifestName, manifest);
 }
 
-void Library::remove(const std::string& name) { trash(folderOf(name), name); }
+void PieceStore::remove(const std::string& name) { trash(folderOf(name), name); }
 
-fs::path Library::pathOf(const std::string& name, const std::string& file) const {
+fs::path PieceStore::pathOf(const std::string& name, const std::string& file) const {
   fs::path path = folderOf(name);
   for (const fs::path& step : checkedFileName(file)) {
     std::error_code missing;
@@ -217,14 +217,14 @@ fs::path Library::pathOf(const std::string& name, const std::string& file) const
   return path;
 }
 
-fs::path Library::folderOf(const std::string& name) const {
+fs::path PieceStore::folderOf(const std::string& name) const {
   fs::path folder = root_ / checkedPieceName(name);
   std::error_code missing;
   if (fs::is_directory(fs::symlink_status(folder, missing))) return folder;
   throw Failure(Kind::notFound, "the library has no piece named \"" + name + "\"");
 }
 
-void Library::trash(const fs::path& folder, const std::string& name) {
+void PieceStore::trash(const fs::path& folder, const std::string& name) {
   const fs::path bin = root_ / ".trash";
   std::error_code error;  // the move gives the reason
   fs::create_directories(bin, error);
@@ -234,4 +234,4 @@ void Library::trash(const fs::path& folder, const std::string& name) {
   move(folder, place);
 }
 
-}  // namespace colla::server::desk
+}  // namespace colla::server::requests

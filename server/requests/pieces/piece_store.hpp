@@ -8,9 +8,9 @@
 #include "colla/v1/library.pb.h"
 #include "server/io/score_files.hpp"
 
-namespace colla::server::desk {
+namespace colla::server::requests {
 
-class Library {
+class PieceStore {
  public:
   struct Piece {
     std::string main;
@@ -18,7 +18,7 @@ class Library {
     ScoreFiles::Upload files;
   };
 
-  explicit Library(const std::filesystem::path& dataFolder);
+  explicit PieceStore(const std::filesystem::path& dataFolder);
 
   v1::Library list() const;
   Piece read(const std::string& name) const;
@@ -38,4 +38,4 @@ class Library {
   std::filesystem::path root_;
 };
 
-}  // namespace colla::server::desk
+}  // namespace colla::server::requests

@@ -4,7 +4,7 @@
 #include "server/support/failure.hpp"
 #include "server/support/text.hpp"
 
-namespace colla::server::desk {
+namespace colla::server::requests {
 namespace {
 
 std::string withCarriageReturns(std::string_view text) {
@@ -41,4 +41,4 @@ std::string saveText(const std::filesystem::path& path, const std::string& name,
   return revisionOf(text);
 }
 
-}  // namespace colla::server::desk
+}  // namespace colla::server::requests

@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-namespace colla::server::desk {
+namespace colla::server::requests {
 
 std::string revisionOf(std::string_view bytes);
 
@@ -14,4 +14,4 @@ std::string revisionOf(std::string_view bytes);
 std::string saveText(const std::filesystem::path& path, const std::string& name, std::string text,
                      const std::string& baseRevision);
 
-}  // namespace colla::server::desk
+}  // namespace colla::server::requests

@@ -24,11 +24,11 @@ std::string stampOf(const std::filesystem::path& file) {
 
 }  // namespace
 
-bool needsTokens(const FrontOptions& options) {
+bool needsTokens(const ApiOptions& options) {
   return options.requireTokens || !isLoopback(options.address.host);
 }
 
-Keeper::Keeper(const FrontOptions& options, const std::string& dataFolder, Strand& network)
+Authenticator::Authenticator(const ApiOptions& options, const std::string& dataFolder, Strand& network)
     : file_(tokenFile(dataFolder, options.tokenFile)),
       fileFlag_(options.tokenFile.empty() ? "--data-dir " + dataFolder : "--token-file " + options.tokenFile),
       required_(needsTokens(options)),
@@ -41,41 +41,41 @@ Keeper::Keeper(const FrontOptions& options, const std::string& dataFolder, Stran
     tokens_ = found.value_or(Tokens{});
     tokens_.complete();
     stored_ = found.has_value();
-    log::warning(std::string(failure.what()) +
-                 "; new tokens last only until the server stops; see --token-file");
+    console::warning(std::string(failure.what()) +
+                     "; new tokens last only until the server stops; see --token-file");
   }
 }
 
-void Keeper::open(api::Routes& routes, Hooks hooks) {
+void Authenticator::open(web::Routes& routes, Hooks hooks) {
   hooks_ = std::move(hooks);
-  routes.add(v1::Request::kGetAccess, [this](const api::CallPtr& call) {
+  routes.add(v1::Request::kGetAccess, [this](const web::CallPtr& call) {
     refresh();
-    api::here(call, [&] { answer(*call); });
+    requests::here(call, [&] { answer(*call); });
   });
-  routes.add(v1::Request::kCreateToken, [this](const api::CallPtr& call) {
+  routes.add(v1::Request::kCreateToken, [this](const web::CallPtr& call) {
     const v1::CreateToken& request = call->request.create_token();
     if (request.role() == v1::ROLE_UNSPECIFIED || !v1::Role_IsValid(request.role()))
       throw Failure(Failure::Kind::badArgument, "a token needs a role: viewer, operator or author");
     change(call,
            [&request](Tokens& tokens) { tokens.create(request.label(), static_cast<Role>(request.role())); });
   });
-  routes.add(v1::Request::kRevokeToken, [this](const api::CallPtr& call) {
+  routes.add(v1::Request::kRevokeToken, [this](const web::CallPtr& call) {
     change(call, [&label = call->request.revoke_token().label()](Tokens& tokens) { tokens.revoke(label); });
   });
 }
 
-void Keeper::explain(const std::string& url) const {
+void Authenticator::explain(const std::string& url) const {
   if (!required_) return;
   if (stored_) {
-    log::info("clients need a token; for a link that has one, run: colla token link author --url " + url +
-              " " + fileFlag_);
+    console::info("clients need a token; for a link that has one, run: colla token link author --url " + url +
+                  " " + fileFlag_);
   } else if (isatty(STDERR_FILENO) != 0) {
     // There is no other way in, and a terminal is no log.
     printProblem("open " + url + "/#token=" + tokens_.named(toText(Role::author)).secret);
   }
 }
 
-std::optional<Pass> Keeper::admit(const std::string& secret) {
+std::optional<Pass> Authenticator::admit(const std::string& secret) {
   if (!secret.empty()) {
     refresh();
     if (const Token* token = tokens_.withSecret(secret)) return Pass{token->role, token->label};
@@ -83,13 +83,13 @@ std::optional<Pass> Keeper::admit(const std::string& secret) {
   return required_ ? std::nullopt : std::optional(Pass{Role::author, {}});
 }
 
-bool Keeper::honours(const std::string& secret, const Pass& pass) const {
+bool Authenticator::honours(const std::string& secret, const Pass& pass) const {
   if (pass.label.empty()) return !required_;
   const Token* token = tokens_.withSecret(secret);
   return token != nullptr && token->role == pass.role;
 }
 
-void Keeper::refresh() {
+void Authenticator::refresh() {
   if (!stored_) return;
   const std::string stamp = stampOf(file_);
   if (std::exchange(stamp_, stamp) == stamp) return;
@@ -104,16 +104,16 @@ void Keeper::refresh() {
   disk_.post([file = file_] { changeTokens(file); });
 }
 
-void Keeper::adopt(Tokens tokens) {
+void Authenticator::adopt(Tokens tokens) {
   if (tokens == tokens_) return;
   tokens_ = std::move(tokens);
   // Later, so that a client that revokes its own token still gets its answer.
   network_.post(hooks_.changed);
 }
 
-void Keeper::change(const api::CallPtr& call, TokenChange work) {
+void Authenticator::change(const web::CallPtr& call, TokenChange work) {
   if (!stored_) {
-    return api::here(call, [&] {
+    return requests::here(call, [&] {
       Tokens tokens = tokens_;
       work(tokens);
       adopt(std::move(tokens));
@@ -130,7 +130,7 @@ void Keeper::change(const api::CallPtr& call, TokenChange work) {
   });
 }
 
-void Keeper::answer(api::Call& call) const {
+void Authenticator::answer(web::Call& call) const {
   v1::Access& out = *call.response().mutable_access();
   out.set_required(required_);
   out.set_authority_path(hooks_.authorityPath);

@@ -17,9 +17,9 @@ namespace colla::server::access {
 
 // It goes by where the server listens and not by where a client seems to be, since a proxy, a tunnel
 // or a container's port makes any client seem to be on this machine.
-bool needsTokens(const FrontOptions& options);
+bool needsTokens(const ApiOptions& options);
 
-class Keeper {
+class Authenticator {
  public:
   struct Hooks {
     std::function<std::vector<std::string>()> urls;  // for Access
@@ -29,9 +29,9 @@ class Keeper {
   };
 
   // Makes the tokens if they are needed and there are none. Throws Failure.
-  Keeper(const FrontOptions& options, const std::string& dataFolder, Strand& network);
+  Authenticator(const ApiOptions& options, const std::string& dataFolder, Strand& network);
   // Before the first client.
-  void open(api::Routes& routes, Hooks hooks);
+  void open(web::Routes& routes, Hooks hooks);
   // Tells the owner how to get in, if that takes a token.
   void explain(const std::string& url) const;
 
@@ -44,8 +44,8 @@ class Keeper {
 
  private:
   void adopt(Tokens tokens);
-  void change(const std::shared_ptr<api::Call>& call, TokenChange work);
-  void answer(api::Call& call) const;
+  void change(const std::shared_ptr<web::Call>& call, TokenChange work);
+  void answer(web::Call& call) const;
 
   const std::filesystem::path file_;
   const std::string fileFlag_;  // what tells `colla token` where the file is

@@ -57,7 +57,7 @@ void Tokens::complete() {
 void Tokens::create(const std::string& label, Role role) {
   const bool printable =
       std::none_of(label.begin(), label.end(), [](unsigned char c) { return c < ' ' || c == 0x7F; });
-  if (label.empty() || label.size() > longestLabel || !printable || api::validText(label) != label)
+  if (label.empty() || label.size() > longestLabel || !printable || codec::validText(label) != label)
     throw Failure(Kind::badArgument, fmt::format("a token's label is 1 to {} bytes of text", longestLabel));
   if (hasLabel(all, label)) throw Failure(Kind::conflict, "a token is already labelled \"" + label + "\"");
   if (all.size() >= mostTokens) throw Failure(Kind::limit, fmt::format("there may be {} tokens", mostTokens));
@@ -102,7 +102,7 @@ std::optional<Tokens> readTokens(const std::filesystem::path& file) {
   }
   v1::Tokens stored;
   try {
-    if (!api::readStored(file, stored)) return std::nullopt;
+    if (!codec::readStored(file, stored)) return std::nullopt;
   } catch (const Failure&) {
     // The parser's own words would quote the file.
     throw unreadable("it is damaged, or from a newer Colla; without it, new tokens are made");
@@ -129,7 +129,7 @@ Tokens changeTokens(const std::filesystem::path& file, const TokenChange& change
   if (tokens == before) return tokens;
   v1::Tokens stored;
   for (const Token& token : tokens.all) fill(*stored.add_tokens(), token);
-  writePrivately(file, R"({"version":1,"value":)" + api::toJson(stored) + "}\n");
+  writePrivately(file, R"({"version":1,"value":)" + codec::toJson(stored) + "}\n");
   return tokens;
 }
 

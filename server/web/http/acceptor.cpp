@@ -16,7 +16,7 @@
 #include "server/support/socket_address.hpp"
 #include "server/web/http/addresses.hpp"
 
-namespace colla::server::net {
+namespace colla::server::web {
 namespace {
 
 constexpr Seconds closeTimeout{1};
@@ -60,7 +60,7 @@ Endpoint toEndpoint(const osc::Address& address) {
 
 }  // namespace
 
-void Crowd::wake(std::shared_ptr<Connection> connection) {
+void ConnectionSet::wake(std::shared_ptr<Connection> connection) {
   awake.push_back(std::move(connection));
   if (awake.size() > 1) return;
   network.post([this] {
@@ -68,7 +68,7 @@ void Crowd::wake(std::shared_ptr<Connection> connection) {
   });
 }
 
-void Crowd::keepToBudget() {
+void ConnectionSet::keepToBudget() {
   while (untrustedBytes > limits::untrustedBytes) {
     const auto greediest = std::max_element(all.begin(), all.end(), [](const auto& a, const auto& b) {
       return a.second->counted < b.second->counted;
@@ -77,20 +77,20 @@ void Crowd::keepToBudget() {
   }
 }
 
-void Crowd::forget(std::uint64_t id) {
+void ConnectionSet::forget(std::uint64_t id) {
   all.erase(id);
   strangers.erase(id);
   if (emptied && all.empty()) std::exchange(emptied, nullptr)();
 }
 
-struct WebServer::Listener {
+struct Acceptor::Listener {
   Descriptor socket;
   std::optional<InputWatch> watch;
 };
 
-WebServer::WebServer(const FrontOptions& options, Strand& network, Porter& porter, Notices& notices)
+Acceptor::Acceptor(const ApiOptions& options, Strand& network, HttpRouter& router, ClientWarnings& warnings)
     : mostStrangers_(std::max(options.maxClients, limits::connections)),
-      crowd_{network, porter, notices, Seconds(options.handshakeSeconds)},
+      connections_{network, router, warnings, Seconds(options.handshakeSeconds)},
       listener_(std::make_unique<Listener>()),
       retry_(network) {
   const std::string prefix = "cannot listen on " + toText(options.address) + ": ";
@@ -109,37 +109,38 @@ WebServer::WebServer(const FrontOptions& options, Strand& network, Porter& porte
   address_ = toEndpoint(*address);
 }
 
-WebServer::~WebServer() {
+Acceptor::~Acceptor() {
   for (const std::shared_ptr<Connection>& connection : connections()) connection->drop();
 }
 
-std::vector<std::shared_ptr<Connection>> WebServer::connections() const {
+std::vector<std::shared_ptr<Connection>> Acceptor::connections() const {
   std::vector<std::shared_ptr<Connection>> list;
-  list.reserve(crowd_.all.size());
-  for (const auto& entry : crowd_.all) list.push_back(entry.second);
+  list.reserve(connections_.all.size());
+  for (const auto& entry : connections_.all) list.push_back(entry.second);
   return list;
 }
 
-std::string WebServer::urlOf(const std::string& host) const {
-  return (crowd_.tls ? "https://" : "http://") + toText(Endpoint{host, address_.port});
+std::string Acceptor::urlOf(const std::string& host) const {
+  return (connections_.tls ? "https://" : "http://") + toText(Endpoint{host, address_.port});
 }
 
-std::string WebServer::url() const {
+std::string Acceptor::url() const {
   // "Any address" is nothing that a browser can open.
   return urlOf(address_.host == "0.0.0.0" ? "127.0.0.1" : address_.host == "::" ? "::1" : address_.host);
 }
 
-std::vector<std::string> WebServer::publicUrls() const {
+std::vector<std::string> Acceptor::publicUrls() const {
   std::vector<std::string> urls = reachableAddresses(address_.host);
   for (std::string& url : urls) url = urlOf(url);
   return urls;
 }
 
-void WebServer::start() {
-  if (listener_) listener_->watch.emplace(crowd_.network, listener_->socket.get(), [this] { accept(); });
+void Acceptor::start() {
+  if (listener_)
+    listener_->watch.emplace(connections_.network, listener_->socket.get(), [this] { accept(); });
 }
 
-void WebServer::accept() {
+void Acceptor::accept() {
   for (int count = 0; count < acceptsInATurn; ++count) {
     osc::Address peer;
     const int socket =
@@ -147,38 +148,41 @@ void WebServer::accept() {
     if (socket < 0) {
       // Any other error is that of one connection which is already gone.
       if (errno != EMFILE && errno != ENFILE && errno != ENOBUFS && errno != ENOMEM) return;
-      crowd_.notices.add(Notices::Kind::refused, "cannot accept a client: " + systemProblem(), serverTime());
-      if (!crowd_.strangers.empty()) return crowd_.all.at(*crowd_.strangers.begin())->drop();
+      connections_.warnings.add(ClientWarnings::Kind::refused, "cannot accept a client: " + systemProblem(),
+                                serverTime());
+      if (!connections_.strangers.empty())
+        return connections_.all.at(*connections_.strangers.begin())->drop();
       listener_->watch.reset();
       return retry_.at(serverTime() + acceptRetry, [this] { start(); });
     }
     tune(socket);
     // Idle sockets must not keep a client out, so the oldest makes way.
-    if (crowd_.strangers.size() >= mostStrangers_) crowd_.all.at(*crowd_.strangers.begin())->drop();
-    openConnection(crowd_, socket, toText(toEndpoint(peer)));
+    if (connections_.strangers.size() >= mostStrangers_)
+      connections_.all.at(*connections_.strangers.begin())->drop();
+    openConnection(connections_, socket, toText(toEndpoint(peer)));
   }
 }
 
-void WebServer::review(Seconds now) {
+void Acceptor::review(Seconds now) {
   for (const std::shared_ptr<Connection>& connection : connections()) connection->review(now);
-  openConnections.set(std::ssize(crowd_.all));
-  untrustedBytes.set(static_cast<std::int64_t>(crowd_.untrustedBytes));
+  openConnections.set(std::ssize(connections_.all));
+  untrustedBytes.set(static_cast<std::int64_t>(connections_.untrustedBytes));
 }
 
-void WebServer::checkTokens(const access::Keeper& keeper) {
-  for (const std::shared_ptr<Connection>& connection : connections()) connection->checkToken(keeper);
+void Acceptor::checkTokens(const access::Authenticator& authenticator) {
+  for (const std::shared_ptr<Connection>& connection : connections()) connection->checkToken(authenticator);
 }
 
-void WebServer::close() {
+void Acceptor::close() {
   const auto emptied = std::make_shared<std::promise<void>>();
   const std::future<void> done = emptied->get_future();
-  crowd_.network.await([&] {
+  connections_.network.await([&] {
     listener_.reset();
-    if (crowd_.all.empty()) return emptied->set_value();
-    crowd_.emptied = [emptied] { emptied->set_value(); };
+    if (connections_.all.empty()) return emptied->set_value();
+    connections_.emptied = [emptied] { emptied->set_value(); };
     for (const std::shared_ptr<Connection>& connection : connections()) connection->shutDown();
   });
   done.wait_for(closeTimeout);
 }
 
-}  // namespace colla::server::net
+}  // namespace colla::server::web

@@ -1,4 +1,4 @@
-// The port: it accepts connections and looks after them as a crowd. It runs on the network's strand,
+// The port: it accepts connections and looks after them. It runs on the network's strand,
 // which must be stopped before this is destroyed.
 #pragma once
 
@@ -8,16 +8,16 @@
 
 #include "server/web/http/connection.hpp"
 
-namespace colla::server::net {
+namespace colla::server::web {
 
-class WebServer {
+class Acceptor {
  public:
   // Listens at once, and accepts after `start`. Throws Failure.
-  WebServer(const FrontOptions& options, Strand& network, Porter& porter, Notices& notices);
-  ~WebServer();
+  Acceptor(const ApiOptions& options, Strand& network, HttpRouter& router, ClientWarnings& warnings);
+  ~Acceptor();
 
   // Before `start`.
-  void useTls(TlsContext context) { crowd_.tls = std::move(context); }
+  void useTls(TlsContext context) { connections_.tls = std::move(context); }
   // For this machine.
   std::string url() const;
   // For other devices.
@@ -26,7 +26,7 @@ class WebServer {
   void start();
   // A few times a second.
   void review(Seconds now);
-  void checkTokens(const access::Keeper& keeper);
+  void checkTokens(const access::Authenticator& authenticator);
   // From another thread. Sends clients what is queued and closes them, waiting a second at most.
   void close();
 
@@ -38,10 +38,10 @@ class WebServer {
   std::vector<std::shared_ptr<Connection>> connections() const;
 
   std::size_t mostStrangers_;
-  Crowd crowd_;
+  ConnectionSet connections_;
   std::unique_ptr<Listener> listener_;
   Endpoint address_;
   Timer retry_;
 };
 
-}  // namespace colla::server::net
+}  // namespace colla::server::web

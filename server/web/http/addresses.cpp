@@ -11,7 +11,7 @@
 
 #include "server/support/endpoint.hpp"
 
-namespace colla::server::net {
+namespace colla::server::web {
 namespace {
 
 // A bridge for containers or virtual machines is seldom where a tablet is.
@@ -63,4 +63,4 @@ std::vector<std::string> certificateNames(const std::string& host, std::vector<s
   return names;
 }
 
-}  // namespace colla::server::net
+}  // namespace colla::server::web

@@ -16,7 +16,7 @@
 #include "server/web/http/addresses.hpp"
 #include "server/web/http/certificate.hpp"
 
-namespace colla::server::net {
+namespace colla::server::web {
 namespace {
 
 // How often clients, the tokens and the clock are looked over: wake-ups against prompt news.
@@ -31,56 +31,56 @@ Seconds clockOffset() { return std::chrono::system_clock::now().time_since_epoch
 
 }  // namespace
 
-struct Front::Parts {
-  Parts(Front& front, const FrontOptions& options, const std::string& dataFolder)
-      : hub(front.hub_),
-        notices([this](const std::string& text) { warn(text); }),
-        keeper(options, dataFolder, front.network_),
-        porter(options, {front.routes_, front.hub_, front.network_}, keeper),
-        web(options, front.network_, porter, notices),
-        timer(front.network_) {
+struct ApiServer::Parts {
+  Parts(ApiServer& api, const ApiOptions& options, const std::string& dataFolder)
+      : broadcaster(api.broadcaster_),
+        warnings([this](const std::string& text) { warn(text); }),
+        authenticator(options, dataFolder, api.network_),
+        router(options, {api.routes_, api.broadcaster_, api.network_}, authenticator),
+        acceptor(options, api.network_, router, warnings),
+        timer(api.network_) {
     const bool generated = options.tls && options.certificateFile.empty();
     if (generated) {
       generateCertificate(options, dataFolder);
     } else if (!options.certificateFile.empty()) {
       readCertificate(options);
     }
-    keeper.open(front.routes_, {.urls = [this] { return web.publicUrls(); },
-                                .authorityPath = generated ? authorityPath : "",
-                                .changed = [this] { web.checkTokens(keeper); },
-                                .warn = [this](const std::string& text) { warn(text); }});
+    authenticator.open(api.routes_, {.urls = [this] { return acceptor.publicUrls(); },
+                                     .authorityPath = generated ? authorityPath : "",
+                                     .changed = [this] { acceptor.checkTokens(authenticator); },
+                                     .warn = [this](const std::string& text) { warn(text); }});
   }
 
-  void generateCertificate(const FrontOptions& options, const std::string& dataFolder) {
+  void generateCertificate(const ApiOptions& options, const std::string& dataFolder) {
     const access::Certificate made =
         access::obtainCertificate(dataFolder, certificateNames(options.address.host, options.allowedHosts));
-    web.useTls(TlsContext::forServer(made.certificateAndKey, made.certificateAndKey));
-    porter.demandTls(made.authority);
+    acceptor.useTls(TlsContext::forServer(made.certificateAndKey, made.certificateAndKey));
+    router.demandTls(made.authority);
   }
 
-  void readCertificate(const FrontOptions& options) {
+  void readCertificate(const ApiOptions& options) {
     const std::string chain = readOrThrow(options.certificateFile);
     const std::string key = options.keyFile.empty() ? chain : readOrThrow(options.keyFile);
     try {
-      web.useTls(TlsContext::forServer(chain, key));
+      acceptor.useTls(TlsContext::forServer(chain, key));
     } catch (const Failure& failure) {
       throw Failure(failure.kind(), "cannot use " + options.certificateFile + ": " + failure.what());
     }
-    porter.demandTls({});
+    router.demandTls({});
   }
 
   void warn(const std::string& text) {
-    log::warning(text);
-    hub.warn(text, serverTime());
+    console::warning(text);
+    broadcaster.warn(text, serverTime());
   }
 
   void review() {
     const Seconds now = serverTime();
     timer.at(now + reviewPeriod, [this] { review(); });
-    keeper.refresh();
-    web.review(now);
-    hub.flush(now);
-    notices.flush(now);
+    authenticator.refresh();
+    acceptor.review(now);
+    broadcaster.flush(now);
+    warnings.flush(now);
     const Seconds step = clockOffset() - offset;
     offset += step;
     if (std::chrono::abs(step) < smallestStep) return;
@@ -89,42 +89,45 @@ struct Front::Parts {
                      step.count() > 0 ? "forward" : "back", std::abs(step.count())));
   }
 
-  api::Hub& hub;
-  Notices notices;
-  access::Keeper keeper;
-  Porter porter;
-  WebServer web;
+  TopicBroadcaster& broadcaster;
+  ClientWarnings warnings;
+  access::Authenticator authenticator;
+  HttpRouter router;
+  Acceptor acceptor;
   Timer timer;
   Seconds offset = clockOffset();
 };
 
-Front::Front(const FrontOptions& options, const std::string& dataFolder, api::Hub::Watch watch)
-    : hub_(std::move(watch)), parts_(std::make_unique<Parts>(*this, options, dataFolder)) {
-  api::addBasicRequests(routes_);
+ApiServer::ApiServer(const ApiOptions& options, const std::string& dataFolder, TopicBroadcaster::Watch watch)
+    : broadcaster_(std::move(watch)), parts_(std::make_unique<Parts>(*this, options, dataFolder)) {
+  requests::addBasicRequests(routes_);
 }
 
-Front::~Front() { close(); }
+ApiServer::~ApiServer() { close(); }
 
-void Front::chooseHub(HubChooser chooser) { parts_->porter.chooseHub(std::move(chooser)); }
+void ApiServer::chooseBroadcaster(BroadcasterChooser chooser) {
+  parts_->router.chooseBroadcaster(std::move(chooser));
+}
 
-void Front::open() {
-  const std::string url = parts_->web.url();
-  log::info("the dashboard is at " + url + "; Ctrl-C stops the server");
-  for (const std::string& other : parts_->web.publicUrls()) log::info("other devices find it at " + other);
+void ApiServer::open() {
+  const std::string url = parts_->acceptor.url();
+  console::info("the dashboard is at " + url + "; Ctrl-C stops the server");
+  for (const std::string& other : parts_->acceptor.publicUrls())
+    console::info("other devices find it at " + other);
   network_.await([&] {
-    parts_->keeper.explain(url);
-    parts_->web.start();
+    parts_->authenticator.explain(url);
+    parts_->acceptor.start();
     parts_->review();
   });
   // The server goes on whether or not anyone reads this.
   writeAll(STDOUT_FILENO, url + "\n");
 }
 
-void Front::close() {
+void ApiServer::close() {
   if (!parts_) return;
-  parts_->web.close();
+  parts_->acceptor.close();
   network_.stop();
   parts_.reset();
 }
 
-}  // namespace colla::server::net
+}  // namespace colla::server::web

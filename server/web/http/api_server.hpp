@@ -10,24 +10,24 @@
 #include "server/web/sessions/routes.hpp"
 #include "server/web/sessions/topic_broadcaster.hpp"
 
-namespace colla::server::net {
+namespace colla::server::web {
 
-// Finds the hub for /ws?server=NAME, on the network's strand. Throws Failure to refuse.
-using HubChooser = std::function<std::shared_ptr<api::Hub>(const std::string& server)>;
+// Finds the broadcaster for /ws?server=NAME, on the network's strand. Throws Failure to refuse.
+using BroadcasterChooser = std::function<std::shared_ptr<TopicBroadcaster>(const std::string& server)>;
 
-class Front {
+class ApiServer {
  public:
   // Listens at once, so that a port in use is an early error. Throws Failure.
-  Front(const FrontOptions& options, const std::string& dataFolder, api::Hub::Watch watch);
-  ~Front();
+  ApiServer(const ApiOptions& options, const std::string& dataFolder, TopicBroadcaster::Watch watch);
+  ~ApiServer();
 
   Strand& network() { return network_; }
   // On the network's strand, once it is open.
-  api::Hub& hub() { return hub_; }
+  TopicBroadcaster& broadcaster() { return broadcaster_; }
   // Until it is open.
-  api::Routes& routes() { return routes_; }
-  // Until it is open. It makes this the front of `colla hub`.
-  void chooseHub(HubChooser chooser);
+  Routes& routes() { return routes_; }
+  // Until it is open. It makes this the API server of `colla hub`.
+  void chooseBroadcaster(BroadcasterChooser chooser);
 
   // Lets clients in, and prints the address.
   void open();
@@ -38,9 +38,9 @@ class Front {
   struct Parts;
 
   Strand network_{"colla-network"};
-  api::Hub hub_;
-  api::Routes routes_;
+  TopicBroadcaster broadcaster_;
+  Routes routes_;
   std::unique_ptr<Parts> parts_;  // null once closed
 };
 
-}  // namespace colla::server::net
+}  // namespace colla::server::web

@@ -1,4 +1,4 @@
-// A Wire as the stream that Beast wants. Beast is slow to compile, so only connection.cpp and
+// A BufferedSocket as the stream that Beast wants. Beast is slow to compile, so only connection.cpp and
 // web_client.cpp include this.
 #pragma once
 
@@ -12,14 +12,14 @@
 
 #include "server/web/http/buffered_socket.hpp"
 
-namespace colla::server::net {
+namespace colla::server::web {
 
-class WireStream {
+class BeastStream {
  public:
   using executor_type = boost::asio::io_context::executor_type;
 
-  explicit WireStream(std::shared_ptr<Wire> wire) : wire_(std::move(wire)) {}
-  executor_type get_executor() { return wire_->context().get_executor(); }
+  explicit BeastStream(std::shared_ptr<BufferedSocket> socket) : socket_(std::move(socket)) {}
+  executor_type get_executor() { return socket_->context().get_executor(); }
 
   template <class Buffers, class Handler>
   void async_read_some(const Buffers& buffers, Handler&& handler) {
@@ -27,7 +27,7 @@ class WireStream {
     for (const boost::asio::mutable_buffer buffer : boost::beast::buffers_range_ref(buffers)) {
       if (first.empty()) first = {static_cast<char*>(buffer.data()), buffer.size()};
     }
-    wire_->read(first, [kept = keep(std::forward<Handler>(handler))](int error, std::size_t bytes) {
+    socket_->read(first, [kept = keep(std::forward<Handler>(handler))](int error, std::size_t bytes) {
       (*kept)(toCode(error), bytes);
     });
   }
@@ -37,25 +37,25 @@ class WireStream {
   void async_write_some(const Buffers& buffers, Handler&& handler) {
     std::size_t bytes = 0;
     for (const boost::asio::const_buffer buffer : boost::beast::buffers_range_ref(buffers)) {
-      wire_->add({static_cast<const char*>(buffer.data()), buffer.size()});
+      socket_->add({static_cast<const char*>(buffer.data()), buffer.size()});
       bytes += buffer.size();
     }
-    wire_->whenSent([kept = keep(std::forward<Handler>(handler)), bytes](int error, std::size_t) {
+    socket_->whenSent([kept = keep(std::forward<Handler>(handler)), bytes](int error, std::size_t) {
       (*kept)(toCode(error), bytes);
     });
   }
 
   template <class Handler>
-  friend void async_teardown(boost::beast::role_type /*role*/, WireStream& stream, Handler&& handler) {
-    stream.wire_->finish([kept = keep(std::forward<Handler>(handler))](int, std::size_t) {
+  friend void async_teardown(boost::beast::role_type /*role*/, BeastStream& stream, Handler&& handler) {
+    stream.socket_->finish([kept = keep(std::forward<Handler>(handler))](int, std::size_t) {
       (*kept)(boost::system::error_code());
     });
   }
 
-  friend void beast_close_socket(WireStream& stream) { stream.wire_->close(); }
+  friend void beast_close_socket(BeastStream& stream) { stream.socket_->close(); }
 
   static boost::system::error_code toCode(int error) {
-    if (error == Wire::endOfStream) return boost::asio::error::eof;
+    if (error == BufferedSocket::endOfStream) return boost::asio::error::eof;
     return {error, boost::system::system_category()};
   }
 
@@ -66,9 +66,9 @@ class WireStream {
     return std::make_shared<std::decay_t<Handler>>(std::forward<Handler>(handler));
   }
 
-  std::shared_ptr<Wire> wire_;
+  std::shared_ptr<BufferedSocket> socket_;
 };
 
-using WebSocket = boost::beast::websocket::stream<WireStream, false>;
+using WebSocket = boost::beast::websocket::stream<BeastStream, false>;
 
-}  // namespace colla::server::net
+}  // namespace colla::server::web

@@ -14,15 +14,15 @@
 
 #include "server/support/descriptor.hpp"
 
-namespace colla::server::net {
+namespace colla::server::web {
 namespace {
 
 namespace asio = boost::asio;
 using boost::system::error_code;
 
-// How long a finishing wire waits for its peer.
+// How long a finishing socket waits for its peer.
 constexpr std::chrono::seconds lingerTime{5};
-// An idle wire gives back a buffer that grew past this.
+// An idle socket gives back a buffer that grew past this.
 constexpr std::size_t keptBytes = 2048;
 // What OpenSSL holds for a connection, roughly.
 constexpr std::size_t tlsBytes = 16 << 10;
@@ -33,41 +33,41 @@ bool wouldBlock() { return errno == EAGAIN || errno == EINTR; }
 
 }  // namespace
 
-struct Wire::Io {
+struct BufferedSocket::Io {
   Io(asio::io_context& context, int number) : socket(context, number), linger(context) {}
 
   asio::posix::stream_descriptor socket;
   asio::steady_timer linger;
 };
 
-Wire::Wire(asio::io_context& context, int socket)
+BufferedSocket::BufferedSocket(asio::io_context& context, int socket)
     : context_(context), io_(std::make_unique<Io>(context, socket)) {}
 
-Wire::~Wire() = default;
+BufferedSocket::~BufferedSocket() = default;
 
-void Wire::startTls(const TlsContext& context, const std::string& server, Done done) {
+void BufferedSocket::startTls(const TlsContext& context, const std::string& server, Done done) {
   tls_.emplace(context, server);
   read({}, std::move(done));
 }
 
-std::string Wire::describe(int error) const {
+std::string BufferedSocket::describe(int error) const {
   if (error == endOfStream) return "it closed the connection";
   return tls_ && tls_->state() == TlsSession::State::failed ? tls_->problem() : systemProblem(error);
 }
 
-void Wire::post(Done& done, int error, std::size_t bytes) {
+void BufferedSocket::post(Done& done, int error, std::size_t bytes) {
   if (!done) return;
   asio::post(context_, [done = std::exchange(done, nullptr), error, bytes] { done(error, bytes); });
 }
 
-void Wire::read(std::span<char> buffer, Done done) {
+void BufferedSocket::read(std::span<char> buffer, Done done) {
   readBuffer_ = buffer;
   reader_ = std::move(done);
   if (!io_->socket.is_open()) return post(reader_, ECANCELED);
   if (!finishing_) continueRead();
 }
 
-void Wire::continueRead() {
+void BufferedSocket::continueRead() {
   for (bool received = false;; received = true) {
     if (tls_) {
       const std::size_t count = tls_->read(readBuffer_);
@@ -94,7 +94,7 @@ void Wire::continueRead() {
   }
 }
 
-void Wire::awaitInput() {
+void BufferedSocket::awaitInput() {
   if (std::exchange(awaitsInput_, true)) return;
   io_->socket.async_wait(asio::posix::descriptor_base::wait_read, [self = shared_from_this()](error_code) {
     self->awaitsInput_ = false;
@@ -103,14 +103,14 @@ void Wire::awaitInput() {
   });
 }
 
-void Wire::add(std::string_view bytes) {
+void BufferedSocket::add(std::string_view bytes) {
   if (!takesOutput()) return;
   if (pieces_.empty() && plain_.size() + bytes.size() <= batchBytes) return void(plain_ += bytes);
   const auto copy = std::make_shared<const std::string>(bytes);
   addShared(*copy, copy);
 }
 
-void Wire::addShared(std::string_view bytes, std::shared_ptr<const std::string> owner) {
+void BufferedSocket::addShared(std::string_view bytes, std::shared_ptr<const std::string> owner) {
   if (!takesOutput() || bytes.empty()) return;
   if (pieces_.empty() && plain_.size() + bytes.size() <= batchBytes) return void(plain_ += bytes);
   pieceBytes_ += bytes.size();
@@ -118,7 +118,7 @@ void Wire::addShared(std::string_view bytes, std::shared_ptr<const std::string> 
 }
 
 // Puts the next batch into out_, if there is one.
-bool Wire::refill() {
+bool BufferedSocket::refill() {
   out_.clear();
   sent_ = 0;
   while (!pieces_.empty() && plain_.size() < batchBytes) {
@@ -140,7 +140,7 @@ bool Wire::refill() {
   return !out_.empty() || !pieces_.empty();
 }
 
-void Wire::flush() {
+void BufferedSocket::flush() {
   if (awaitsRoom_) return;
   while (writeError_ == 0 && (sent_ < out_.size() || refill())) {
     const ssize_t count = send(io_->socket.native_handle(), out_.data() + sent_, out_.size() - sent_,
@@ -162,7 +162,7 @@ void Wire::flush() {
   onSent();
 }
 
-void Wire::onSent() {
+void BufferedSocket::onSent() {
   for (std::string* buffer : {&out_, &plain_}) {
     buffer->clear();
     if (buffer->capacity() > keptBytes) buffer->shrink_to_fit();
@@ -174,12 +174,12 @@ void Wire::onSent() {
   if (finishing_ && io_->socket.is_open()) shutdown(io_->socket.native_handle(), SHUT_WR);
 }
 
-void Wire::whenSent(Done done) {
+void BufferedSocket::whenSent(Done done) {
   writers_.push_back(std::move(done));
   flush();
 }
 
-void Wire::finish(Done done) {
+void BufferedSocket::finish(Done done) {
   if (!io_->socket.is_open()) return post(done, 0);
   finishers_.push_back(std::move(done));
   if (std::exchange(finishing_, true)) return;
@@ -189,7 +189,7 @@ void Wire::finish(Done done) {
   discardInput();
 }
 
-void Wire::discardInput() {
+void BufferedSocket::discardInput() {
   std::array<char, batchBytes> unwanted;
   const ssize_t count = recv(io_->socket.native_handle(), unwanted.data(), unwanted.size(), MSG_DONTWAIT);
   if (count > 0 || (count < 0 && wouldBlock())) return awaitInput();
@@ -197,7 +197,7 @@ void Wire::discardInput() {
   whenSent([self = shared_from_this()](int, std::size_t) { self->close(); });
 }
 
-void Wire::close() {
+void BufferedSocket::close() {
   if (!io_->socket.is_open()) return;
   error_code ignored;
   io_->socket.close(ignored);
@@ -208,10 +208,10 @@ void Wire::close() {
   post(reader_, ECANCELED);
 }
 
-std::size_t Wire::held() const {
+std::size_t BufferedSocket::held() const {
   std::size_t bytes = out_.capacity() + plain_.capacity() + (tls_ ? tlsBytes : 0);
   for (const Piece& piece : pieces_) bytes += piece.owner.use_count() == 1 ? piece.owner->size() : 0;
   return bytes;
 }
 
-}  // namespace colla::server::net
+}  // namespace colla::server::web

@@ -17,9 +17,9 @@ namespace boost::asio {
 class io_context;
 }
 
-namespace colla::server::net {
+namespace colla::server::web {
 
-class Wire : public std::enable_shared_from_this<Wire> {
+class BufferedSocket : public std::enable_shared_from_this<BufferedSocket> {
  public:
   // Never called from within the function that was given it. `error` is 0, an errno, or endOfStream.
   using Done = std::function<void(int error, std::size_t bytes)>;
@@ -28,8 +28,8 @@ class Wire : public std::enable_shared_from_this<Wire> {
   static constexpr std::size_t batchBytes = 16 << 10;
 
   // Takes over the socket.
-  Wire(boost::asio::io_context& context, int socket);
-  ~Wire();
+  BufferedSocket(boost::asio::io_context& context, int socket);
+  ~BufferedSocket();
 
   // Speaks TLS if the peer begins with it. `context` must last until the first read is done.
   void offerTls(const TlsContext& context) { offered_ = &context; }
@@ -104,4 +104,4 @@ class Wire : public std::enable_shared_from_this<Wire> {
   bool ended_ = false;  // TLS's last record is made
 };
 
-}  // namespace colla::server::net
+}  // namespace colla::server::web

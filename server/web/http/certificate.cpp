@@ -41,7 +41,7 @@ struct Identity {
 };
 
 void require(bool done) {
-  if (!done) throw Failure(Failure::Kind::unavailable, "cannot make a certificate: " + net::openSslProblem());
+  if (!done) throw Failure(Failure::Kind::unavailable, "cannot make a certificate: " + web::openSslProblem());
 }
 
 Identity readIdentity(const std::filesystem::path& file) {
@@ -160,7 +160,7 @@ Certificate obtainCertificate(const std::string& dataFolder, const Names& names)
     if (isWhole(authority)) server = makeServer(authority, names);
     if (!serves(server, authority, names)) {
       if (isWhole(authority))
-        log::warning(
+        console::warning(
             "the old authority cannot vouch for this server's names; tablets must install the new one");
       authority = makeAuthority(names);
       server = makeServer(authority, names);
@@ -170,7 +170,7 @@ Certificate obtainCertificate(const std::string& dataFolder, const Names& names)
       writePrivately(serverKey, toPem(server, true));
       writeAtomically(authorityFile(dataFolder), toPem(authority, false));
     } catch (const Failure& failure) {
-      log::warning(std::string(failure.what()) + "; the certificate lasts only until the server stops");
+      console::warning(std::string(failure.what()) + "; the certificate lasts only until the server stops");
     }
   }
   ERR_clear_error();

@@ -4,15 +4,15 @@
 
 #include "server/support/metrics.hpp"
 
-namespace colla::server::net {
+namespace colla::server::web {
 namespace {
 
 using engine::Seconds;
 
-// Between two notices of a kind: a quiet trace against prompt news.
+// Between two warnings of a kind: a quiet trace against prompt news.
 constexpr Seconds quietTime{30};
 // This many clients that vanish within that time make a crowd.
-constexpr std::size_t crowd = 20;
+constexpr std::size_t connections = 20;
 constexpr Seconds crowdTime{2};
 constexpr std::size_t longestText = 400;
 
@@ -22,19 +22,19 @@ metrics::Number slow("clients_slow_total", "Times that a client fell behind or s
 metrics::Number dropped("clients_dropped_total", "Connections that the server ended for a limit or a fault.");
 metrics::Number vanished("clients_vanished_total", "Clients that left without closing their WebSocket.");
 
-metrics::Number& counter(Notices::Kind kind) {
+metrics::Number& counter(ClientWarnings::Kind kind) {
   switch (kind) {
-    case Notices::Kind::refused: return refused;
-    case Notices::Kind::slow: return slow;
-    case Notices::Kind::dropped: return dropped;
-    case Notices::Kind::vanished: break;
+    case ClientWarnings::Kind::refused: return refused;
+    case ClientWarnings::Kind::slow: return slow;
+    case ClientWarnings::Kind::dropped: return dropped;
+    case ClientWarnings::Kind::vanished: break;
   }
   return vanished;
 }
 
 }  // namespace
 
-void Notices::add(Kind kind, const std::string& text, Seconds now) {
+void ClientWarnings::add(Kind kind, const std::string& text, Seconds now) {
   counter(kind).add();
   const bool gathers = kind == Kind::vanished;
   const auto [run, isNew] = runs_.try_emplace(kind, Run{now + (gathers ? crowdTime : quietTime)});
@@ -43,14 +43,14 @@ void Notices::add(Kind kind, const std::string& text, Seconds now) {
   ++run->second.untold;
 }
 
-void Notices::flush(Seconds now) {
+void ClientWarnings::flush(Seconds now) {
   for (auto next = runs_.begin(); next != runs_.end();) {
     const auto entry = next++;
     Run& run = entry->second;
     if (now < run.until) continue;
     const std::size_t count = std::exchange(run.untold, 0);
     if (entry->first == Kind::vanished) {
-      if (count >= crowd)
+      if (count >= connections)
         tell_(std::to_string(count) + " clients dropped off at once; the last was " + run.last);
     } else if (count > 0) {
       tell_(count == 1 ? run.last : run.last + " (and " + std::to_string(count - 1) + " more like it)");
@@ -61,4 +61,4 @@ void Notices::flush(Seconds now) {
   }
 }
 
-}  // namespace colla::server::net
+}  // namespace colla::server::web

@@ -7,14 +7,14 @@
 
 #include "engine/time.hpp"
 
-namespace colla::server::net {
+namespace colla::server::web {
 
-class Notices {
+class ClientWarnings {
  public:
   enum class Kind { refused, slow, dropped, vanished };
   using Tell = std::function<void(const std::string& text)>;
 
-  explicit Notices(Tell tell) : tell_(std::move(tell)) {}
+  explicit ClientWarnings(Tell tell) : tell_(std::move(tell)) {}
 
   // The first of a kind is told at once, and those that follow it closely are counted. Clients that
   // vanish are told of only as a crowd, since many a program leaves without a word.
@@ -33,4 +33,4 @@ class Notices {
   std::map<Kind, Run> runs_;
 };
 
-}  // namespace colla::server::net
+}  // namespace colla::server::web

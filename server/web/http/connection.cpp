@@ -1,5 +1,5 @@
 // Beast reads the requests and the frames, and answers the upgrade, pings and the client's close. All
-// else is put on the wire from here: Beast would send each message by itself, and its own closing
+// else is put on the socket from here: Beast would send each message by itself, and its own closing
 // handshake has no time limit and must not meet the client's.
 #include "server/web/http/connection.hpp"
 
@@ -9,14 +9,14 @@
 #include "server/support/console_messages.hpp"
 #include "server/web/http/beast_stream.hpp"
 
-namespace colla::server::net {
+namespace colla::server::web {
 namespace {
 
 namespace http = boost::beast::http;
 namespace websocket = boost::beast::websocket;
-using api::Encoding;
 using boost::system::error_code;
-using Notice = Notices::Kind;
+using codec::Encoding;
+using Notice = ClientWarnings::Kind;
 
 // Without progress for this long, a client is said to have stopped reading.
 constexpr Seconds stallTime{3};
@@ -31,7 +31,7 @@ constexpr std::size_t longestReason = 116;
 
 enum class Opcode { text = 1, binary = 2, close = 8 };
 
-void addFrameHead(Wire& wire, Opcode opcode, std::size_t size) {
+void addFrameHead(BufferedSocket& socket, Opcode opcode, std::size_t size) {
   const int lengthBytes = size < 126 ? 0 : size <= 0xFFFF ? 2 : 8;
   std::array<char, 10> head{static_cast<char>(0x80 | static_cast<int>(opcode)),
                             static_cast<char>(lengthBytes == 0   ? size
@@ -39,22 +39,22 @@ void addFrameHead(Wire& wire, Opcode opcode, std::size_t size) {
                                                                  : 127)};
   for (int index = 0; index < lengthBytes; ++index)
     head[2 + index] = static_cast<char>(size >> 8 * (lengthBytes - 1 - index));
-  wire.add({head.data(), static_cast<std::size_t>(2 + lengthBytes)});
+  socket.add({head.data(), static_cast<std::size_t>(2 + lengthBytes)});
 }
 
 class WebConnection final : public Connection, public std::enable_shared_from_this<WebConnection> {
  public:
-  WebConnection(Crowd& crowd, int socket, std::string peer)
-      : crowd_(crowd),
-        id_(crowd.lastId),
+  WebConnection(ConnectionSet& connections, int socket, std::string peer)
+      : connections_(connections),
+        id_(connections.lastId),
         peer_(std::move(peer)),
-        wire_(std::make_shared<Wire>(crowd.network.context(), socket)),
-        stream_(wire_) {
-    if (crowd.tls) wire_->offerTls(*crowd.tls);
+        socket_(std::make_shared<BufferedSocket>(connections.network.context(), socket)),
+        stream_(socket_) {
+    if (connections.tls) socket_->offerTls(*connections.tls);
   }
 
   void readRequest() {
-    deadline_ = serverTime() + crowd_.handshakeTime;
+    deadline_ = serverTime() + connections_.handshakeTime;
     parser_.emplace();
     parser_->header_limit(headerBytes);
     http::async_read(stream_.next_layer(), buffer_, *parser_, handler(&WebConnection::onRequest));
@@ -77,12 +77,12 @@ class WebConnection final : public Connection, public std::enable_shared_from_th
 
   void review(Seconds now) override {
     if (dropped_) return;
-    if (wire_->queued() == 0 || std::exchange(sentBefore_, wire_->sentInAll()) != wire_->sentInAll()) {
+    if (socket_->queued() == 0 || std::exchange(sentBefore_, socket_->sentInAll()) != socket_->sentInAll()) {
       progressTime_ = now;
       stalled_ = false;
     }
     if (session_) {
-      session_->context().hub.flush(now);
+      session_->context().broadcaster.flush(now);
       if (now - progressTime_ > stallTime && !std::exchange(stalled_, true))
         notice(Notice::slow, "has stopped reading");
     } else if (now - progressTime_ > pageStallTime) {
@@ -98,12 +98,12 @@ class WebConnection final : public Connection, public std::enable_shared_from_th
     recount();
   }
 
-  void checkToken(const access::Keeper& keeper) override {
-    if (!admission_ || keeper.honours(admission_->secret, admission_->pass)) return;
+  void checkToken(const access::Authenticator& authenticator) override {
+    if (!admission_ || authenticator.honours(admission_->secret, admission_->pass)) return;
     admission_->closing = CloseCode::needsToken;
     admission_->reason = "the token was revoked";
     if (!session_) return;
-    log::info(session_->peer() + " is closed: its token was revoked");
+    console::info(session_->peer() + " is closed: its token was revoked");
     send();
     close(CloseCode::needsToken, "the token was revoked");
   }
@@ -124,9 +124,9 @@ class WebConnection final : public Connection, public std::enable_shared_from_th
     if (std::exchange(dropped_, true)) return;
     const auto self = shared_from_this();
     endSession();
-    wire_->close();
-    crowd_.untrustedBytes -= std::exchange(counted, 0);
-    crowd_.forget(id_);
+    socket_->close();
+    connections_.untrustedBytes -= std::exchange(counted, 0);
+    connections_.forget(id_);
   }
 
  private:
@@ -147,12 +147,12 @@ class WebConnection final : public Connection, public std::enable_shared_from_th
     }
   };
   Handler handler(void (WebConnection::*step)(error_code)) { return {shared_from_this(), step}; }
-  Wire::Done then(void (WebConnection::*step)(error_code)) {
-    return [next = handler(step)](int error, std::size_t) { next(WireStream::toCode(error)); };
+  BufferedSocket::Done then(void (WebConnection::*step)(error_code)) {
+    return [next = handler(step)](int error, std::size_t) { next(BeastStream::toCode(error)); };
   }
 
   void notice(Notice kind, const std::string& text) {
-    crowd_.notices.add(kind, (session_ ? session_->peer() : peer_) + " " + text, serverTime());
+    connections_.warnings.add(kind, (session_ ? session_->peer() : peer_) + " " + text, serverTime());
   }
 
   HttpRequest summarise() {
@@ -163,7 +163,7 @@ class WebConnection final : public Connection, public std::enable_shared_from_th
                         .authorization = std::string(request[http::field::authorization]),
                         .ifNoneMatch = std::string(request[http::field::if_none_match]),
                         .isUpgrade = websocket::is_upgrade(request),
-                        .secure = wire_->isSecure()};
+                        .secure = socket_->isSecure()};
     if (request.count(http::field::origin) != 0) summary.origin = std::string(request[http::field::origin]);
     // The header may come more than once.
     const auto lines = request.equal_range(http::field::sec_websocket_protocol);
@@ -174,7 +174,7 @@ class WebConnection final : public Connection, public std::enable_shared_from_th
   }
 
   void onRequest(error_code error) {
-    if (!wire_->takesOutput()) return finish();
+    if (!socket_->takesOutput()) return finish();
     deadline_.reset();
     if (error) {
       const bool garbled = error.category() == make_error_code(http::error::bad_method).category() &&
@@ -182,7 +182,8 @@ class WebConnection final : public Connection, public std::enable_shared_from_th
       if (!garbled) return drop();
       return respond(refusal(400, "not a request that this server reads: " + error.message()));
     }
-    auto verdict = crowd_.porter.judge(summarise(), crowd_.all.size() - crowd_.strangers.size());
+    auto verdict =
+        connections_.router.judge(summarise(), connections_.all.size() - connections_.strangers.size());
     if (const auto* reply = std::get_if<HttpReply>(&verdict)) return respond(*reply);
     upgrade(std::get<Admission>(std::move(verdict)));
   }
@@ -194,9 +195,9 @@ class WebConnection final : public Connection, public std::enable_shared_from_th
     const auto status = static_cast<http::status>(reply.status);
     const bool cached = status == http::status::not_modified;
     const bool keepAlive = (status == http::status::ok || cached) && parser_->get().keep_alive();
-    wire_->add(headOf(reply, std::string(http::obsolete_reason(status)), keepAlive));
-    if (!cached && parser_->get().method() != http::verb::head) wire_->addShared(body, reply.page.owner);
-    wire_->whenSent(then(keepAlive ? &WebConnection::onResponded : &WebConnection::onLastResponse));
+    socket_->add(headOf(reply, std::string(http::obsolete_reason(status)), keepAlive));
+    if (!cached && parser_->get().method() != http::verb::head) socket_->addShared(body, reply.page.owner);
+    socket_->whenSent(then(keepAlive ? &WebConnection::onResponded : &WebConnection::onLastResponse));
     if (status == http::status::request_timeout) finish();
     recount();
   }
@@ -205,11 +206,11 @@ class WebConnection final : public Connection, public std::enable_shared_from_th
   void onLastResponse(error_code /*error*/) { finish(); }
 
   void upgrade(Admission admission) {
-    deadline_ = serverTime() + crowd_.handshakeTime;
+    deadline_ = serverTime() + connections_.handshakeTime;
     if (admission.closing == CloseCode::needsToken)
       notice(Notice::refused, "was refused: " + admission.reason);
-    if (!admission.closing) crowd_.strangers.erase(id_);
-    binary_ = admission.subprotocol == api::binarySubprotocol;
+    if (!admission.closing) connections_.strangers.erase(id_);
+    binary_ = admission.subprotocol == codec::binarySubprotocol;
     stream_.set_option(websocket::stream_base::decorator(
         [chosen = admission.subprotocol](websocket::response_type& response) {
           response.set(http::field::server, "colla");
@@ -222,7 +223,7 @@ class WebConnection final : public Connection, public std::enable_shared_from_th
   void onUpgraded(error_code error) {
     if (error || !admission_) {
       if (error.category() == boost::system::system_category())
-        crowd_.notices.add(Notice::vanished, peer_, serverTime());
+        connections_.warnings.add(Notice::vanished, peer_, serverTime());
       return drop();
     }
     deadline_.reset();
@@ -230,35 +231,35 @@ class WebConnection final : public Connection, public std::enable_shared_from_th
     buffer_.clear();
     buffer_.shrink_to_fit();
     if (admission_->closing) return close(*admission_->closing, admission_->reason);
-    session_ = std::make_shared<api::Session>(
-        admission_->context, binary_ ? Encoding::binary : Encoding::json, peer_, admission_->pass);
+    session_ = std::make_shared<Session>(admission_->context, binary_ ? Encoding::binary : Encoding::json,
+                                         peer_, admission_->pass);
     stream_.read_message_max(session_->largestMessage());
     session_->open([this] { wake(); });
   }
 
   void wake() {
-    if (!std::exchange(awake_, true)) crowd_.wake(shared_from_this());
+    if (!std::exchange(awake_, true)) connections_.wake(shared_from_this());
   }
 
   // Sends one batch. Whether that was all.
   bool send() {
     // No data may follow a close frame of Beast's. With nobody to read them, answers are still taken, or
     // they would hold up the requests that are yet to be read.
-    const bool wanted = stream_.is_open() && wire_->takesOutput();
+    const bool wanted = stream_.is_open() && socket_->takesOutput();
     bool more = true;
-    while (more && (!wanted || wire_->queued() < Wire::batchBytes)) {
-      const api::Parcel parcel = session_->takeParcel();
+    while (more && (!wanted || socket_->queued() < BufferedSocket::batchBytes)) {
+      const codec::SplitFrame parcel = session_->takeSplitFrame();
       more = static_cast<bool>(parcel);
       if (!more || !wanted) continue;
-      addFrameHead(*wire_, binary_ ? Opcode::binary : Opcode::text, parcel.size());
-      if (parcel.own) wire_->addShared(*parcel.own, parcel.own);
-      if (parcel.shared) wire_->addShared(*parcel.shared, parcel.shared);
+      addFrameHead(*socket_, binary_ ? Opcode::binary : Opcode::text, parcel.size());
+      if (parcel.own) socket_->addShared(*parcel.own, parcel.own);
+      if (parcel.shared) socket_->addShared(*parcel.shared, parcel.shared);
     }
-    wire_->flush();
-    if (!more && wire_->queued() == 0) return true;
+    socket_->flush();
+    if (!more && socket_->queued() == 0) return true;
     // Updates wait in the session meanwhile, where newer ones replace them.
     sending_ = true;
-    wire_->whenSent(then(&WebConnection::onSent));
+    socket_->whenSent(then(&WebConnection::onSent));
     return false;
   }
 
@@ -276,7 +277,7 @@ class WebConnection final : public Connection, public std::enable_shared_from_th
     } else if (error == websocket::condition::protocol_violation) {
       notice(Notice::dropped, "was dropped: " + error.message());
     } else if (error && error != websocket::error::closed) {
-      crowd_.notices.add(Notice::vanished, session_->peer(), serverTime());
+      connections_.warnings.add(Notice::vanished, session_->peer(), serverTime());
     }
     if (error) return drop();
     const std::string_view frame(static_cast<const char*>(buffer_.data().data()), buffer_.size());
@@ -291,12 +292,12 @@ class WebConnection final : public Connection, public std::enable_shared_from_th
     if (stream_.is_open()) {
       const int number = static_cast<int>(code);
       const std::string body = std::string{static_cast<char>(number >> 8), static_cast<char>(number)} +
-                               api::validText(api::validText(reason).substr(0, longestReason));
-      addFrameHead(*wire_, Opcode::close, body.size());
-      wire_->add(body);
+                               codec::validText(codec::validText(reason).substr(0, longestReason));
+      addFrameHead(*socket_, Opcode::close, body.size());
+      socket_->add(body);
     }
     endSession();
-    crowd_.strangers.insert(id_);
+    connections_.strangers.insert(id_);
     finish();
   }
 
@@ -305,7 +306,7 @@ class WebConnection final : public Connection, public std::enable_shared_from_th
     admission_.reset();
   }
 
-  void finish() { wire_->finish(then(&WebConnection::onFinished)); }
+  void finish() { socket_->finish(then(&WebConnection::onFinished)); }
   void onFinished(error_code /*error*/) { drop(); }
 
   // A header of many short lines takes ten times its size once it is read.
@@ -321,26 +322,26 @@ class WebConnection final : public Connection, public std::enable_shared_from_th
     if (dropped_) return;
     const bool trusted = session_ && session_->pass().role != access::Role::viewer;
     const std::size_t held =
-        trusted ? 0 : wire_->held() + buffer_.capacity() + (session_ ? session_->held() : headerMemory());
-    crowd_.untrustedBytes += held - std::exchange(counted, held);
-    crowd_.keepToBudget();
+        trusted ? 0 : socket_->held() + buffer_.capacity() + (session_ ? session_->held() : headerMemory());
+    connections_.untrustedBytes += held - std::exchange(counted, held);
+    connections_.keepToBudget();
   }
 
-  Crowd& crowd_;
+  ConnectionSet& connections_;
   const std::uint64_t id_;
   const std::string peer_;
-  const std::shared_ptr<Wire> wire_;
+  const std::shared_ptr<BufferedSocket> socket_;
   WebSocket stream_;
   boost::beast::flat_buffer buffer_;
   std::optional<http::request_parser<http::empty_body>> parser_;
   std::optional<Seconds> deadline_;  // for a request or the upgrade
   std::optional<Admission> admission_;
-  std::shared_ptr<api::Session> session_;
+  std::shared_ptr<Session> session_;
   std::size_t sentBefore_ = 0;
   Seconds progressTime_ = serverTime();
   bool binary_ = false;
   bool reading_ = false;
-  bool sending_ = false;  // a batch waits on the wire
+  bool sending_ = false;  // a batch waits on the socket
   bool awake_ = false;    // a pump is due
   bool wasBehind_ = false;
   bool stalled_ = false;
@@ -350,12 +351,12 @@ class WebConnection final : public Connection, public std::enable_shared_from_th
 
 }  // namespace
 
-void openConnection(Crowd& crowd, int socket, std::string peer) {
-  ++crowd.lastId;
-  const auto connection = std::make_shared<WebConnection>(crowd, socket, std::move(peer));
-  crowd.all.emplace(crowd.lastId, connection);
-  crowd.strangers.insert(crowd.lastId);
+void openConnection(ConnectionSet& connections, int socket, std::string peer) {
+  ++connections.lastId;
+  const auto connection = std::make_shared<WebConnection>(connections, socket, std::move(peer));
+  connections.all.emplace(connections.lastId, connection);
+  connections.strangers.insert(connections.lastId);
   connection->readRequest();
 }
 
-}  // namespace colla::server::net
+}  // namespace colla::server::web

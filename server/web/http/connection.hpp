@@ -12,7 +12,7 @@
 #include "server/web/http/http_router.hpp"
 #include "server/web/http/tls.hpp"
 
-namespace colla::server::net {
+namespace colla::server::web {
 
 class Connection {
  public:
@@ -23,19 +23,19 @@ class Connection {
   // A few times a second.
   virtual void review(Seconds now) = 0;
   // Closes it if its token is no longer good.
-  virtual void checkToken(const access::Keeper& keeper) = 0;
+  virtual void checkToken(const access::Authenticator& authenticator) = 0;
   // Closes it once it has sent what is queued.
   virtual void shutDown() = 0;
   // Closes it because the server is short of memory.
   virtual void evict() = 0;
   virtual void drop() = 0;
 
-  // Its share of Crowd::untrustedBytes.
+  // Its share of ConnectionSet::untrustedBytes.
   std::size_t counted = 0;
 };
 
 // All the connections of a port, and what they share.
-struct Crowd {
+struct ConnectionSet {
   // Pumps it once the strand is free, in one go with the others.
   void wake(std::shared_ptr<Connection> connection);
   // Evicts the greediest while those that are not trusted hold too much.
@@ -43,8 +43,8 @@ struct Crowd {
   void forget(std::uint64_t id);
 
   Strand& network;
-  Porter& porter;
-  Notices& notices;
+  HttpRouter& router;
+  ClientWarnings& warnings;
   Seconds handshakeTime;
   std::optional<TlsContext> tls;
 
@@ -56,7 +56,7 @@ struct Crowd {
   Task emptied;
 };
 
-// Takes over the socket, and adds its connection to the crowd.
-void openConnection(Crowd& crowd, int socket, std::string peer);
+// Takes over the socket, and adds its connection to the set.
+void openConnection(ConnectionSet& connections, int socket, std::string peer);
 
-}  // namespace colla::server::net
+}  // namespace colla::server::web

@@ -81,7 +81,7 @@ asm(R\"asm(
 ${directives}.popsection
 )asm\");
 ${declarations}
-std::span<const colla::server::net::EmbeddedFile> colla::server::net::embeddedFiles() {
+std::span<const colla::server::web::EmbeddedFile> colla::server::web::embeddedFiles() {
   static constexpr std::array<EmbeddedFile, ${count}> files{{
 ${entries}  }};
   return files;

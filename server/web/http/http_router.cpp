@@ -8,7 +8,7 @@
 #include "server/support/failure.hpp"
 #include "server/support/metrics.hpp"
 
-namespace colla::server::net {
+namespace colla::server::web {
 namespace {
 
 // Viewers leave one place in this many to operators and authors.
@@ -33,7 +33,7 @@ std::string queryValue(std::string_view target, std::string_view name) {
 
 std::string secretOf(const HttpRequest& request) {
   for (const std::string& name : request.subprotocols) {
-    if (name.starts_with(api::tokenSubprotocol)) return name.substr(api::tokenSubprotocol.size());
+    if (name.starts_with(codec::tokenSubprotocol)) return name.substr(codec::tokenSubprotocol.size());
   }
   constexpr std::string_view bearer = "Bearer ";
   if (strncasecmp(request.authorization.c_str(), bearer.data(), bearer.size()) == 0)
@@ -67,26 +67,26 @@ std::string headOf(const HttpReply& reply, std::string_view statusText, bool kee
       page.tag.empty() ? "" : "ETag: " + page.tag + "\r\n", contentPolicy, reply.headers);
 }
 
-Porter::Porter(const FrontOptions& options, api::Context context, access::Keeper& keeper)
+HttpRouter::HttpRouter(const ApiOptions& options, Context context, access::Authenticator& authenticator)
     : options_(options),
       context_(std::move(context)),
-      keeper_(keeper),
-      gate_(isLoopback(options.address.host), options.allowedOrigins, options.allowedHosts) {
+      authenticator_(authenticator),
+      originCheck_(isLoopback(options.address.host), options.allowedOrigins, options.allowedHosts) {
   context_.requestRate = options.requestRate;
 }
 
-void Porter::demandTls(std::string authority) {
+void HttpRouter::demandTls(std::string authority) {
   demandsTls_ = true;
   authority_ = std::move(authority);
 }
 
-void Porter::chooseHub(HubChooser chooser) {
+void HttpRouter::chooseBroadcaster(BroadcasterChooser chooser) {
   chooser_ = std::move(chooser);
   context_.inHub = true;
 }
 
-std::variant<HttpReply, Admission> Porter::judge(const HttpRequest& request, std::size_t clients) {
-  if (const auto why = gate_.refusal(request.host, request.origin, request.secure))
+std::variant<HttpReply, Admission> HttpRouter::judge(const HttpRequest& request, std::size_t clients) {
+  if (const auto why = originCheck_.refusal(request.host, request.origin, request.secure))
     return noteworthy(refusal(403, *why));
   if (request.method != "GET" && request.method != "HEAD") {
     HttpReply reply = refusal(405, "only GET and HEAD are served");
@@ -112,32 +112,32 @@ std::variant<HttpReply, Admission> Porter::judge(const HttpRequest& request, std
   return HttpReply{cached ? 304 : 200, std::move(*page)};
 }
 
-HttpReply Porter::serveMetrics(const HttpRequest& request) {
+HttpReply HttpRouter::serveMetrics(const HttpRequest& request) {
   const std::string secret = secretOf(request);
-  if (keeper_.admit(secret))
-    return {200, makePage("text/plain; version=0.0.4", context_.hub.metrics() + metrics::print())};
+  if (authenticator_.admit(secret))
+    return {200, makePage("text/plain; version=0.0.4", context_.broadcaster.metrics() + metrics::print())};
   HttpReply reply = refusal(401, whyRefused(secret));
   reply.headers = "WWW-Authenticate: Bearer\r\n";
   return reply;
 }
 
-std::variant<HttpReply, Admission> Porter::admit(const HttpRequest& request, std::size_t clients) {
+std::variant<HttpReply, Admission> HttpRouter::admit(const HttpRequest& request, std::size_t clients) {
   if (!request.isUpgrade) return refusal(426, "/ws is a WebSocket");
   Admission admission{.context = context_, .secret = secretOf(request)};
   for (const std::string& name : request.subprotocols) {
-    if (admission.subprotocol.empty() && (name == api::binarySubprotocol || name == api::jsonSubprotocol))
+    if (admission.subprotocol.empty() && (name == codec::binarySubprotocol || name == codec::jsonSubprotocol))
       admission.subprotocol = name;
   }
   if (admission.subprotocol.empty() && !request.subprotocols.empty())
     return refusal(
-        400, fmt::format("the subprotocols are {} and {}", api::binarySubprotocol, api::jsonSubprotocol));
+        400, fmt::format("the subprotocols are {} and {}", codec::binarySubprotocol, codec::jsonSubprotocol));
 
   const auto closed = [&admission](CloseCode code, std::string reason) {
     admission.closing = code;
     admission.reason = std::move(reason);
     return admission;
   };
-  const std::optional<access::Pass> pass = keeper_.admit(admission.secret);
+  const std::optional<access::Pass> pass = authenticator_.admit(admission.secret);
   if (!pass) return closed(CloseCode::needsToken, whyRefused(admission.secret));
   admission.pass = *pass;
   const std::size_t reserved =
@@ -149,15 +149,16 @@ std::variant<HttpReply, Admission> Porter::admit(const HttpRequest& request, std
   if (server.empty()) return admission;
   if (!chooser_) return closed(CloseCode::noSuchServer, "this is a server and no hub, so it knows no others");
   try {
-    const std::shared_ptr<api::Hub> hub = chooser_(server);
-    if (!hub) return closed(CloseCode::noSuchServer, "no server has that name");
-    return Admission{{context_.routes, *hub, context_.network, true, context_.requestRate, hub},
-                     admission.subprotocol,
-                     admission.secret,
-                     *pass};
+    const std::shared_ptr<TopicBroadcaster> broadcaster = chooser_(server);
+    if (!broadcaster) return closed(CloseCode::noSuchServer, "no server has that name");
+    return Admission{
+        {context_.routes, *broadcaster, context_.network, true, context_.requestRate, broadcaster},
+        admission.subprotocol,
+        admission.secret,
+        *pass};
   } catch (const Failure& failure) {
     return closed(CloseCode::noSuchServer, failure.what());
   }
 }
 
-}  // namespace colla::server::net
+}  // namespace colla::server::web

@@ -14,7 +14,7 @@
 #include "server/web/http/static_files.hpp"
 #include "server/web/sessions/session.hpp"
 
-namespace colla::server::net {
+namespace colla::server::web {
 
 constexpr const char* authorityPath = "/colla-authority.crt";
 
@@ -42,7 +42,7 @@ HttpReply refusal(int status, const std::string& text);
 std::string headOf(const HttpReply& reply, std::string_view statusText, bool keepAlive);
 
 struct Admission {
-  api::Context context;
+  Context context;
   std::string subprotocol;  // empty when the client named none
   std::string secret;
   access::Pass pass;
@@ -51,14 +51,14 @@ struct Admission {
   std::string reason;
 };
 
-class Porter {
+class HttpRouter {
  public:
   // Throws Failure.
-  Porter(const FrontOptions& options, api::Context context, access::Keeper& keeper);
+  HttpRouter(const ApiOptions& options, Context context, access::Authenticator& authenticator);
 
   // `authority` is the PEM to offer to tablets, if any.
   void demandTls(std::string authority);
-  void chooseHub(HubChooser chooser);
+  void chooseBroadcaster(BroadcasterChooser chooser);
 
   std::variant<HttpReply, Admission> judge(const HttpRequest& request, std::size_t clients);
 
@@ -66,13 +66,13 @@ class Porter {
   std::variant<HttpReply, Admission> admit(const HttpRequest& request, std::size_t clients);
   HttpReply serveMetrics(const HttpRequest& request);
 
-  FrontOptions options_;
-  api::Context context_;
-  access::Keeper& keeper_;
-  Gate gate_;
-  HubChooser chooser_;
+  ApiOptions options_;
+  Context context_;
+  access::Authenticator& authenticator_;
+  OriginCheck originCheck_;
+  BroadcasterChooser chooser_;
   bool demandsTls_ = false;
   std::string authority_;
 };
 
-}  // namespace colla::server::net
+}  // namespace colla::server::web

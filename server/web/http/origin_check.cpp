@@ -6,7 +6,7 @@
 #include "server/support/failure.hpp"
 #include "server/support/text.hpp"
 
-namespace colla::server::net {
+namespace colla::server::web {
 namespace {
 
 bool has(const std::vector<std::string>& list, const std::string& text) {
@@ -19,7 +19,8 @@ std::string hostName(const std::string& authority) {
 
 }  // namespace
 
-Gate::Gate(bool onLoopback, const std::vector<std::string>& origins, const std::vector<std::string>& hosts)
+OriginCheck::OriginCheck(bool onLoopback, const std::vector<std::string>& origins,
+                         const std::vector<std::string>& hosts)
     : onLoopback_(onLoopback) {
   for (const std::string& host : hosts) {
     if (!isHostName(host) && !isAddress(host))
@@ -44,7 +45,7 @@ Gate::Gate(bool onLoopback, const std::vector<std::string>& origins, const std::
 
 // A site can point its own name at this server, and its pages then have the server's origin. So only
 // those names pass that no site on the internet can have.
-bool Gate::answersTo(const std::string& name) const {
+bool OriginCheck::answersTo(const std::string& name) const {
   if (isLoopback(name) || has(hosts_, name)) return true;
   if (onLoopback_ || name.empty()) return false;
   for (const char* suffix : {".local", ".lan", ".internal", ".home.arpa"}) {
@@ -53,8 +54,8 @@ bool Gate::answersTo(const std::string& name) const {
   return isAddress(name) || name.find('.') == std::string::npos;
 }
 
-std::optional<std::string> Gate::refusal(const std::string& host, const std::optional<std::string>& origin,
-                                         bool secure) const {
+std::optional<std::string> OriginCheck::refusal(const std::string& host,
+                                                const std::optional<std::string>& origin, bool secure) const {
   const std::string authority = lowercase(host);
   if (!host.empty() && !answersTo(hostName(authority))) {
     return std::string("this server answers to ") +
@@ -67,4 +68,4 @@ std::optional<std::string> Gate::refusal(const std::string& host, const std::opt
   return "pages from " + *origin + " may not use this server; see --allow-origin";
 }
 
-}  // namespace colla::server::net
+}  // namespace colla::server::web

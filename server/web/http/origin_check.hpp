@@ -5,13 +5,14 @@
 #include <string>
 #include <vector>
 
-namespace colla::server::net {
+namespace colla::server::web {
 
-class Gate {
+class OriginCheck {
  public:
   // Each of `origins` is like "http://localhost:5173", or "null" for pages opened from disk. `hosts` are
   // further names of this server. Throws Failure.
-  Gate(bool onLoopback, const std::vector<std::string>& origins, const std::vector<std::string>& hosts = {});
+  OriginCheck(bool onLoopback, const std::vector<std::string>& origins,
+              const std::vector<std::string>& hosts = {});
 
   // Why a request with these headers is refused, if it is. Programs send no Origin, and pass.
   std::optional<std::string> refusal(const std::string& host, const std::optional<std::string>& origin,
@@ -25,4 +26,4 @@ class Gate {
   std::vector<std::string> hosts_;  // those of the origins too
 };
 
-}  // namespace colla::server::net
+}  // namespace colla::server::web

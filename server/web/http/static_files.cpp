@@ -8,7 +8,7 @@
 #include "server/io/score_files.hpp"
 #include "server/support/data_folder.hpp"
 
-namespace colla::server::net {
+namespace colla::server::web {
 namespace {
 
 constexpr std::string_view withoutApp = R"(<!doctype html>
@@ -104,4 +104,4 @@ std::optional<Page> findPage(std::string_view path, const std::optional<std::str
   return page;
 }
 
-}  // namespace colla::server::net
+}  // namespace colla::server::web

@@ -7,7 +7,7 @@
 #include <string>
 #include <string_view>
 
-namespace colla::server::net {
+namespace colla::server::web {
 
 struct EmbeddedFile {
   std::string_view path;  // "assets/index.js"
@@ -32,4 +32,4 @@ std::string unescape(std::string_view text);
 // A path without an extension, or of a display, is a route of the app, and gets its index.html.
 std::optional<Page> findPage(std::string_view path, const std::optional<std::string>& folder);
 
-}  // namespace colla::server::net
+}  // namespace colla::server::web

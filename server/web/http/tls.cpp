@@ -8,7 +8,7 @@
 
 #include "server/support/failure.hpp"
 
-namespace colla::server::net {
+namespace colla::server::web {
 namespace {
 
 using Bio = std::unique_ptr<BIO, decltype(&BIO_free)>;
@@ -144,4 +144,4 @@ void TlsSession::judge(int result) {
     problem_ = std::string("its certificate is not trusted: ") + X509_verify_cert_error_string(verdict);
 }
 
-}  // namespace colla::server::net
+}  // namespace colla::server::web

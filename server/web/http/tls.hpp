@@ -10,7 +10,7 @@
 struct ssl_st;
 struct ssl_ctx_st;
 
-namespace colla::server::net {
+namespace colla::server::web {
 
 class TlsContext {
  public:
@@ -57,4 +57,4 @@ class TlsSession {
 // Empties this thread's queue of OpenSSL errors, and gives the first in words.
 std::string openSslProblem();
 
-}  // namespace colla::server::net
+}  // namespace colla::server::web

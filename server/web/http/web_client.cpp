@@ -12,7 +12,7 @@
 #include "server/web/http/close_codes.hpp"
 #include "server/web/options.hpp"
 
-namespace colla::server::net {
+namespace colla::server::web {
 namespace {
 
 namespace asio = boost::asio;
@@ -50,7 +50,7 @@ ServerUrl parseUrl(const std::string& url) {
 
 struct WebClient::State {
   ~State() {
-    if (wire) wire->close();
+    if (socket) socket->close();
   }
 
   // Whether the operation ended in time.
@@ -69,7 +69,7 @@ struct WebClient::State {
   std::string describe(const error_code& error) const {
     if (error == asio::error::eof) return "it closed the connection";
     if (error.category() != boost::system::system_category()) return error.message();
-    return wire ? wire->describe(error.value()) : systemProblem(error.value());
+    return socket ? socket->describe(error.value()) : systemProblem(error.value());
   }
 
   [[noreturn]] void lost(const error_code& error) const {
@@ -84,12 +84,12 @@ struct WebClient::State {
   }
 
   void connect(const Endpoint& endpoint) {
-    Tcp::socket socket(context);
+    Tcp::socket tcp(context);
     error_code error;
     for (const auto& entry :
          Tcp::resolver(context).resolve(endpoint.host, std::to_string(endpoint.port), error)) {
-      socket.close(error);
-      socket.async_connect(entry.endpoint(), Handler{step});
+      tcp.close(error);
+      tcp.async_connect(entry.endpoint(), Handler{step});
       error = finish(connectTimeout);
       if (!error || error == asio::error::timed_out) break;
     }
@@ -97,13 +97,13 @@ struct WebClient::State {
       throw Failure(Failure::Kind::unavailable, "cannot reach a server at " + url + ": " + describe(error) +
                                                     "; is \"colla serve\" running?");
     }
-    socket.set_option(Tcp::no_delay(true), error);
-    wire = std::make_shared<Wire>(context, socket.release());
+    tcp.set_option(Tcp::no_delay(true), error);
+    socket = std::make_shared<BufferedSocket>(context, tcp.release());
   }
 
   void secure(const std::string& host, const std::string& authorities) {
-    wire->startTls(TlsContext::forClient(authorities), host,
-                   [this](int error, std::size_t) { step = WireStream::toCode(error); });
+    socket->startTls(TlsContext::forClient(authorities), host,
+                     [this](int error, std::size_t) { step = BeastStream::toCode(error); });
     if (const error_code error = finish(connectTimeout)) {
       throw Failure(Failure::Kind::unavailable,
                     "cannot speak TLS with the server at " + url + ": " + describe(error) + "; see --ca");
@@ -112,7 +112,7 @@ struct WebClient::State {
 
   std::string url;  // without a query or a fragment, which may hold a token
   asio::io_context context{1};
-  std::shared_ptr<Wire> wire;
+  std::shared_ptr<BufferedSocket> socket;
   std::optional<WebSocket> stream;
   boost::beast::flat_buffer buffer;
   websocket::response_type response;
@@ -131,7 +131,7 @@ WebClient::WebClient(const std::string& url, std::string_view subprotocol, const
     throw Failure(Failure::Kind::badArgument, "a token has no line break");
   state.connect(server.endpoint);
   if (server.secure) state.secure(server.endpoint.host, credentials.authorities);
-  WebSocket& stream = state.stream.emplace(state.wire);
+  WebSocket& stream = state.stream.emplace(state.socket);
   stream.read_message_max(0);
   stream.set_option(websocket::stream_base::decorator(
       [name = std::string(subprotocol), token = credentials.token](websocket::request_type& request) {
@@ -174,4 +174,4 @@ std::optional<std::string> WebClient::receive(Duration timeout) {
 
 bool WebClient::closed() const { return state_->closed; }
 
-}  // namespace colla::server::net
+}  // namespace colla::server::web

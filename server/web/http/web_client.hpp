@@ -10,7 +10,7 @@
 
 #include "server/support/endpoint.hpp"
 
-namespace colla::server::net {
+namespace colla::server::web {
 
 struct ServerUrl {
   Endpoint endpoint;
@@ -40,4 +40,4 @@ class WebClient {
   std::unique_ptr<State> state_;
 };
 
-}  // namespace colla::server::net
+}  // namespace colla::server::web

@@ -8,7 +8,7 @@
 #include "colla/v1/api.pb.h"
 #include "server/web/sessions/session.hpp"
 
-namespace colla::server::api {
+namespace colla::server::web {
 
 class Call : public std::enable_shared_from_this<Call> {
  public:
@@ -31,4 +31,4 @@ class Call : public std::enable_shared_from_this<Call> {
 
 using CallPtr = std::shared_ptr<Call>;
 
-}  // namespace colla::server::api
+}  // namespace colla::server::web

@@ -2,29 +2,29 @@
 
 #include <utility>
 
-namespace colla::server::api {
+namespace colla::server::web {
 namespace {
 
 // A place in the queue, so that tiny frames are bounded too.
 constexpr std::size_t itemBytes = 64;
 
-std::size_t cost(const Parcel& parcel) { return parcel.size() + itemBytes; }
+std::size_t cost(const codec::SplitFrame& parcel) { return parcel.size() + itemBytes; }
 
 }  // namespace
 
-std::list<Outbox::Item>::iterator Outbox::add(Parcel parcel, Kind kind, int topic) {
+std::list<Outbox::Item>::iterator Outbox::add(codec::SplitFrame parcel, Kind kind, int topic) {
   std::size_t held = itemBytes + (parcel.own ? parcel.own->size() : 0);
   if (parcel.shared && parcel.shared.use_count() == 1) held += parcel.shared->size();
   held_ += held;
   return items_.insert(items_.end(), {std::move(parcel), kind, topic, held});
 }
 
-void Outbox::addAnswer(Parcel parcel) {
+void Outbox::addAnswer(codec::SplitFrame parcel) {
   answerBytes_ += cost(parcel);
   add(std::move(parcel), Kind::answer);
 }
 
-void Outbox::addUpdate(Frame frame) {
+void Outbox::addUpdate(codec::Frame frame) {
   // Only what already waits is judged, so one update larger than the limit still gets through.
   if (updateBytes_ > limit_) {
     items_.remove_if([this](const Item& item) {
@@ -39,7 +39,7 @@ void Outbox::addUpdate(Frame frame) {
   updateBytes_ += cost(add({nullptr, std::move(frame)}, Kind::update)->parcel);
 }
 
-void Outbox::addLatest(int topic, Frame frame) {
+void Outbox::addLatest(int topic, codec::Frame frame) {
   if (overflowed_) return;
   // It goes to the back, to keep the stream's order.
   if (const auto old = latest_.find(topic); old != latest_.end()) {
@@ -49,7 +49,7 @@ void Outbox::addLatest(int topic, Frame frame) {
   latest_[topic] = add({nullptr, std::move(frame)}, Kind::latest, topic);
 }
 
-Parcel Outbox::take() {
+codec::SplitFrame Outbox::take() {
   if (items_.empty()) return {};
   Item item = std::move(items_.front());
   items_.pop_front();
@@ -62,4 +62,4 @@ Parcel Outbox::take() {
   return std::move(item.parcel);
 }
 
-}  // namespace colla::server::api
+}  // namespace colla::server::web

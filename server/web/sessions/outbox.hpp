@@ -7,7 +7,7 @@
 
 #include "server/codec/frame.hpp"
 
-namespace colla::server::api {
+namespace colla::server::web {
 
 class Outbox {
  public:
@@ -15,31 +15,31 @@ class Outbox {
   explicit Outbox(std::size_t limit) : limit_(limit) {}
 
   // A response or a snapshot, which is never dropped. While `congested`, no more should be made.
-  void addAnswer(Parcel parcel);
+  void addAnswer(codec::SplitFrame parcel);
   bool congested() const { return answerBytes_ > limit_; }
 
   // Past the limit all updates are dropped, and so are later ones until `resynchronised`.
-  void addUpdate(Frame frame);
+  void addUpdate(codec::Frame frame);
   // An update that replaces the waiting one of its topic.
-  void addLatest(int topic, Frame frame);
+  void addLatest(int topic, codec::Frame frame);
   bool overflowed() const { return overflowed_; }
   void resynchronised() { overflowed_ = false; }
 
   // Empty when nothing waits.
-  Parcel take();
+  codec::SplitFrame take();
   // The memory that is held for this client rather than for all, in bytes.
   std::size_t held() const { return held_; }
 
  private:
   enum class Kind { answer, update, latest };
   struct Item {
-    Parcel parcel;
+    codec::SplitFrame parcel;
     Kind kind = Kind::answer;
     int topic = 0;
     std::size_t held = 0;
   };
 
-  std::list<Item>::iterator add(Parcel parcel, Kind kind, int topic = 0);
+  std::list<Item>::iterator add(codec::SplitFrame parcel, Kind kind, int topic = 0);
 
   std::size_t limit_;
   std::list<Item> items_;
@@ -50,4 +50,4 @@ class Outbox {
   bool overflowed_ = false;
 };
 
-}  // namespace colla::server::api
+}  // namespace colla::server::web

@@ -4,7 +4,7 @@
 #include "server/web/access/permissions.hpp"
 #include "server/web/sessions/call.hpp"
 
-namespace colla::server::api {
+namespace colla::server::web {
 
 void Routes::dispatch(const CallPtr& call) const {
   access::checkRole(call->session->pass().role, call->request);
@@ -19,4 +19,4 @@ void Routes::dispatch(const CallPtr& call) const {
   found->second(call);
 }
 
-}  // namespace colla::server::api
+}  // namespace colla::server::web

@@ -6,7 +6,7 @@
 #include <memory>
 #include <vector>
 
-namespace colla::server::api {
+namespace colla::server::web {
 
 class Call;
 
@@ -36,4 +36,4 @@ class Routes {
   std::vector<Guard> guards_;
 };
 
-}  // namespace colla::server::api
+}  // namespace colla::server::web

@@ -14,7 +14,7 @@
 #include "server/web/sessions/call.hpp"
 #include "server/web/sessions/routes.hpp"
 
-namespace colla::server::api {
+namespace colla::server::web {
 namespace {
 
 // What a watched variable adds to its request's cost, since each gives the engine some work.
@@ -67,7 +67,7 @@ bool Call::attempt(const Task& work) {
     response().clear_result();
     response().mutable_error()->set_code(failure != nullptr ? toCode(failure->kind())
                                                             : v1::Error::CODE_INTERNAL);
-    response().mutable_error()->set_text(validText(error.what()));
+    response().mutable_error()->set_text(codec::validText(error.what()));
     return false;
   }
 }
@@ -79,7 +79,7 @@ void Call::finish(Task last) {
   });
 }
 
-Session::Session(Context context, Encoding encoding, std::string address, access::Pass pass)
+Session::Session(Context context, codec::Encoding encoding, std::string address, access::Pass pass)
     : context_(std::move(context)),
       encoding_(encoding),
       info_{.address = std::move(address), .pass = std::move(pass), .since = serverTime()},
@@ -92,15 +92,15 @@ Session::Session(Context context, Encoding encoding, std::string address, access
 }
 
 void Session::introduce(const std::string& name, const std::string& display) {
-  info_.name = validText(name.substr(0, limits::nameBytes));
-  info_.display = validText(display.substr(0, limits::nameBytes));
+  info_.name = codec::validText(name.substr(0, limits::nameBytes));
+  info_.display = codec::validText(display.substr(0, limits::nameBytes));
   peer_ = describe(info_);
-  log::debug(peer_ + " said hello");
-  context_.hub.clientsChanged(serverTime());
+  console::debug(peer_ + " said hello");
+  context_.broadcaster.clientsChanged(serverTime());
 }
 
 void Session::fillHello(v1::ServerHello& out) const {
-  context_.hub.fillHello(out, serverTime());
+  context_.broadcaster.fillHello(out, serverTime());
   out.set_role(static_cast<v1::Role>(pass().role));
   out.set_hub(context_.inHub);
 }
@@ -109,30 +109,30 @@ void Session::open(Task wake) {
   wake_ = std::move(wake);
   v1::ServerMessage message;
   fillHello(*message.mutable_hello());
-  answer({Outgoing(message).frame(encoding_), nullptr});
-  context_.hub.join(*this, serverTime());
-  log::debug(peer_ + " connected");
+  answer({codec::Outgoing(message).frame(encoding_), nullptr});
+  context_.broadcaster.join(*this, serverTime());
+  console::debug(peer_ + " connected");
 }
 
 void Session::close() {
   if (!std::exchange(wake_, nullptr)) return;
-  context_.hub.leave(*this, serverTime());
+  context_.broadcaster.leave(*this, serverTime());
   subscribe({});
   setStreamTicket(streamTicket_, abandonStream_);
   outbox_ = Outbox(limits::queueBytes);
-  log::debug(peer_ + " left");
+  console::debug(peer_ + " left");
   // A viewer's requests only ask, and nobody is left to answer.
   if (pass().role == access::Role::viewer) waiting_.clear();
   proceed();
 }
 
-void Session::receive(std::string_view frame, Encoding encoding) {
-  ++context_.hub.counters().requests;
+void Session::receive(std::string_view frame, codec::Encoding encoding) {
+  ++context_.broadcaster.counters().requests;
   const auto call = std::make_shared<Call>(shared_from_this(), frame.size());
   ++unfinished_;
   unfinishedBytes_ += call->bytes;
   const bool taken = call->attempt([&] {
-    decode(call->request, frame, encoding);
+    codec::decode(call->request, frame, encoding);
     spend(1 + requestsPerVariable *
                   std::min<double>(call->request.subscribe().variables_size(), limits::watchedVariables));
   });
@@ -187,16 +187,16 @@ void Session::finish(Call& call) {
   if (current_ == &call) current_ = nullptr;
   v1::Response& response = call.response();
   response.set_id(call.request.id());
-  if (response.has_error()) log::debug(peer_ + " was refused: " + response.error().text());
+  if (response.has_error()) console::debug(peer_ + " was refused: " + response.error().text());
   const bool streamed = call.request.has_pitch() || call.request.has_audio();
   if (wake_ && (!streamed || response.id() != 0 || response.has_error()))
-    answer(context_.hub.responses().encode(call.reply, encoding_));
+    answer(context_.broadcaster.responses().encode(call.reply, encoding_));
   proceed();
   if (wake_) wake_();
 }
 
-Parcel Session::takeParcel() {
-  Parcel parcel = outbox_.take();
+codec::SplitFrame Session::takeSplitFrame() {
+  codec::SplitFrame parcel = outbox_.take();
   // The snapshot is made only once the client has caught up, so that it is fresh when it arrives.
   if (!parcel && outbox_.overflowed()) {
     sendSnapshot(true);
@@ -206,8 +206,8 @@ Parcel Session::takeParcel() {
   return parcel;
 }
 
-Frame Session::take() {
-  const Parcel parcel = takeParcel();
+codec::Frame Session::take() {
+  const codec::SplitFrame parcel = takeSplitFrame();
   if (parcel.own && parcel.shared) return std::make_shared<std::string>(*parcel.own + *parcel.shared);
   return parcel.own ? parcel.own : parcel.shared;
 }
@@ -216,9 +216,9 @@ void Session::subscribe(Interests interests, bool keepScore) {
   const bool hasScore = interests_.topics.contains(v1::TOPIC_SCORE) && !outbox_.overflowed();
   interestBytes_ = 0;
   for (const std::string& name : interests.variables) interestBytes_ += name.size() + interestOverheadBytes;
-  context_.hub.release(std::exchange(interests_, std::move(interests)).variables);
+  context_.broadcaster.release(std::exchange(interests_, std::move(interests)).variables);
   if (wake_) return sendSnapshot(!keepScore || !hasScore);
-  context_.hub.release(std::exchange(interests_, {}).variables);
+  context_.broadcaster.release(std::exchange(interests_, {}).variables);
 }
 
 void Session::setStreamTicket(std::uint64_t ticket, Task abandon) {
@@ -227,13 +227,13 @@ void Session::setStreamTicket(std::uint64_t ticket, Task abandon) {
   if (!wake_ && ticket != 0) abandonStream_();
 }
 
-void Session::deliver(int topic, bool coalesces, Outgoing& update) {
+void Session::deliver(int topic, bool coalesces, codec::Outgoing& update) {
   if (outbox_.overflowed()) return;
   coalesces ? outbox_.addLatest(topic, update.frame(encoding_)) : outbox_.addUpdate(update.frame(encoding_));
   wake_();
 }
 
-void Session::answer(Parcel parcel) {
+void Session::answer(codec::SplitFrame parcel) {
   if (!wake_) return;
   outbox_.addAnswer(std::move(parcel));
   wake_();
@@ -241,13 +241,13 @@ void Session::answer(Parcel parcel) {
 
 void Session::sendSnapshot(bool withScore) {
   v1::ServerMessage message;
-  context_.hub.fillSnapshot(*message.mutable_snapshot(), interests_, serverTime(), false);
+  context_.broadcaster.fillSnapshot(*message.mutable_snapshot(), interests_, serverTime(), false);
   message.mutable_snapshot()->set_resync(outbox_.overflowed());
-  if (outbox_.overflowed()) ++context_.hub.counters().resyncs;
+  if (outbox_.overflowed()) ++context_.broadcaster.counters().resyncs;
   outbox_.resynchronised();
   answer(withScore && interests_.topics.contains(v1::TOPIC_SCORE)
-             ? withSharedScore(message, context_.hub.sharedScore(encoding_), encoding_)
-             : Parcel{Outgoing(message).frame(encoding_), nullptr});
+             ? codec::withSharedScore(message, context_.broadcaster.sharedScore(encoding_), encoding_)
+             : codec::SplitFrame{codec::Outgoing(message).frame(encoding_), nullptr});
 }
 
-}  // namespace colla::server::api
+}  // namespace colla::server::web

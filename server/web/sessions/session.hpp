@@ -12,7 +12,7 @@
 #include "server/web/sessions/outbox.hpp"
 #include "server/web/sessions/topic_broadcaster.hpp"
 
-namespace colla::server::api {
+namespace colla::server::web {
 
 class Call;
 class Routes;
@@ -20,16 +20,17 @@ class Routes;
 // What requests act on.
 struct Context {
   const Routes& routes;
-  Hub& hub;
+  TopicBroadcaster& broadcaster;
   Strand& network;
   bool inHub = false;  // whether the program is `colla hub`
   double requestRate = limits::requestRate;
-  std::shared_ptr<Hub> keptHub;  // keeps `hub` alive, where it could go before its clients
+  std::shared_ptr<TopicBroadcaster>
+      keptBroadcaster;  // keeps `broadcaster` alive, where it could go before its clients
 };
 
 class Session : public std::enable_shared_from_this<Session>, private Subscriber {
  public:
-  Session(Context context, Encoding encoding, std::string address, access::Pass pass = {});
+  Session(Context context, codec::Encoding encoding, std::string address, access::Pass pass = {});
 
   // `wake` is called when there may be a frame to take, or room to receive again. It must not call
   // back at once.
@@ -37,13 +38,13 @@ class Session : public std::enable_shared_from_this<Session>, private Subscriber
   // The client has gone. The requests that it had sent are still carried out.
   void close();
 
-  void receive(std::string_view frame, Encoding encoding);
+  void receive(std::string_view frame, codec::Encoding encoding);
   bool mayReceive() const;
   std::size_t largestMessage() const;
   // Empty when there is nothing to send.
-  Parcel takeParcel();
+  codec::SplitFrame takeSplitFrame();
   // The same in one piece, or null.
-  Frame take();
+  codec::Frame take();
   // The memory that is held for this client alone, in bytes.
   std::size_t held() const { return outbox_.held() + unfinishedBytes_ + interestBytes_; }
   // Whether it is missing updates because it reads too slowly.
@@ -66,18 +67,18 @@ class Session : public std::enable_shared_from_this<Session>, private Subscriber
 
  private:
   const Interests& interests() const override { return interests_; }
-  void deliver(int topic, bool coalesces, Outgoing& update) override;
+  void deliver(int topic, bool coalesces, codec::Outgoing& update) override;
   const ClientInfo* info() const override { return &info_; }
 
   double requestRate() const;
   // Throws Failure when the client is over its rate.
   void spend(double requests);
   void proceed();
-  void answer(Parcel parcel);
+  void answer(codec::SplitFrame parcel);
   void sendSnapshot(bool withScore);
 
   Context context_;
-  Encoding encoding_;
+  codec::Encoding encoding_;
   ClientInfo info_;
   std::string peer_;
   double allowance_;  // requests that may still come at once
@@ -95,4 +96,4 @@ class Session : public std::enable_shared_from_this<Session>, private Subscriber
   Task abandonStream_;
 };
 
-}  // namespace colla::server::api
+}  // namespace colla::server::web

@@ -12,7 +12,7 @@
 #include "server/support/failure.hpp"
 #include "server/support/limits.hpp"
 
-namespace colla::server::api {
+namespace colla::server::web {
 namespace {
 
 namespace record = engine::record;
@@ -57,13 +57,13 @@ void fillMeters(v1::Meters& out, const follower::Reading& reading) {
 
 void fillVariable(v1::Variable& out, const std::string& name, const engine::Datum& value) {
   out.set_name(name);
-  fill(*out.mutable_value(), value);
+  codec::fill(*out.mutable_value(), value);
 }
 
 void fillTrace(v1::Snapshot& out, const std::deque<engine::Record>& recent) {
   std::size_t bytes = 0;
   for (auto record = recent.rbegin(); record != recent.rend() && bytes < recentBytes; ++record) {
-    fill(*out.add_trace(), *record);
+    codec::fill(*out.add_trace(), *record);
     bytes += out.trace().rbegin()->ByteSizeLong();
   }
   std::reverse(out.mutable_trace()->pointer_begin(), out.mutable_trace()->pointer_end());
@@ -73,12 +73,12 @@ void fillTrace(v1::Snapshot& out, const std::deque<engine::Record>& recent) {
 
 std::string withDollar(const std::string& name) { return name.starts_with('$') ? name : "$" + name; }
 
-Hub::Hub(Watch watch) : watch_(std::move(watch)) {
+TopicBroadcaster::TopicBroadcaster(Watch watch) : watch_(std::move(watch)) {
   std::random_device random;
   instance_ = fmt::format("{:08x}{:08x}", random(), random());
 }
 
-void Hub::read(const std::vector<Entry>& entries) {
+void TopicBroadcaster::read(const std::vector<Entry>& entries) {
   for (const Entry& entry : entries) {
     seq_ = entry.seq;
     time_ = entry.time;
@@ -86,7 +86,7 @@ void Hub::read(const std::vector<Entry>& entries) {
   }
 }
 
-void Hub::publishState(int topic, const google::protobuf::Message& state, Seconds now) {
+void TopicBroadcaster::publishState(int topic, const google::protobuf::Message& state, Seconds now) {
   std::shared_ptr<const google::protobuf::Message>& kept = states_[topic];
   if (kept && kept->SerializeAsString() == state.SerializeAsString()) return;
   std::shared_ptr<google::protobuf::Message> copy(state.New());
@@ -97,7 +97,7 @@ void Hub::publishState(int topic, const google::protobuf::Message& state, Second
   publish(topic, {}, [&state](v1::Update& update) { fillState(update, state); });
 }
 
-void Hub::publishVariable(const std::string& name, engine::Datum value, Seconds now) {
+void TopicBroadcaster::publishVariable(const std::string& name, engine::Datum value, Seconds now) {
   const auto found = variables_.find(withDollar(name));
   if (found == variables_.end()) return;
   found->second.value = std::move(value);
@@ -107,44 +107,45 @@ void Hub::publishVariable(const std::string& name, engine::Datum value, Seconds 
   });
 }
 
-void Hub::warn(std::string text, Seconds now) {
+void TopicBroadcaster::warn(std::string text, Seconds now) {
   time_ = now;
   trace({now, runStart_, record::Warning{"", std::move(text)}});
 }
 
-bool Hub::wanted(int topic) const {
+bool TopicBroadcaster::wanted(int topic) const {
   return std::any_of(subscribers_.begin(), subscribers_.end(),
                      [topic](const Subscriber* one) { return one->interests().topics.contains(topic); });
 }
 
-void Hub::take(const engine::Record& record) {
+void TopicBroadcaster::take(const engine::Record& record) {
   bool statusChanged = std::exchange(runStart_, record.runStart) != record.runStart;
   if (isTraced(record)) trace(record);
   if (const auto* change = std::get_if<record::TransportChange>(&record.body)) {
     transport_ = change->state;
     statusChanged = true;
   } else if (const auto* message = std::get_if<record::Message>(&record.body)) {
-    publish(v1::TOPIC_MESSAGES, {}, [&](v1::Update& update) { fill(*update.mutable_message(), *message); });
+    publish(v1::TOPIC_MESSAGES, {},
+            [&](v1::Update& update) { codec::fill(*update.mutable_message(), *message); });
   } else if (const auto* position = std::get_if<record::Position>(&record.body)) {
     position_ = *position;
     positionTime_ = record.time;
     publish(v1::TOPIC_POSITION, {},
-            [&](v1::Update& update) { fill(*update.mutable_position(), position_, time_); });
+            [&](v1::Update& update) { codec::fill(*update.mutable_position(), position_, time_); });
   } else if (const auto* variable = std::get_if<record::Variable>(&record.body)) {
     publishVariable(variable->name, variable->value, time_);
   }
   if (statusChanged) publishStatus();
 }
 
-void Hub::trace(const engine::Record& record) {
+void TopicBroadcaster::trace(const engine::Record& record) {
   ++counters_.records;
   if (std::holds_alternative<record::Error>(record.body)) ++counters_.errors;
   if (recent_.size() == recentRecords) recent_.pop_front();
   recent_.push_back(record);
-  publish(v1::TOPIC_TRACE, {}, [&](v1::Update& update) { fill(*update.mutable_record(), record); });
+  publish(v1::TOPIC_TRACE, {}, [&](v1::Update& update) { codec::fill(*update.mutable_record(), record); });
 }
 
-void Hub::take(const std::shared_ptr<const engine::Score>& score) {
+void TopicBroadcaster::take(const std::shared_ptr<const engine::Score>& score) {
   score_ = score;
   ++revision_;
   sharedScores_ = {};
@@ -152,12 +153,12 @@ void Hub::take(const std::shared_ptr<const engine::Score>& score) {
   publishStatus();
 }
 
-void Hub::take(const InputSpec& input) {
+void TopicBroadcaster::take(const InputSpec& input) {
   input_ = input;
   publishStatus();
 }
 
-void Hub::take(const follower::Reading& reading) {
+void TopicBroadcaster::take(const follower::Reading& reading) {
   const follower::Reading before = std::exchange(reading_, reading);
   if (toHearing(before.hearing.state) != toHearing(reading.hearing.state)) publishStatus();
   const auto shown = [](const follower::Reading& one) {
@@ -168,7 +169,7 @@ void Hub::take(const follower::Reading& reading) {
           [this](v1::Update& update) { fillMeters(*update.mutable_meters(), reading_); });
 }
 
-void Hub::take(const Alarm& alarm) {
+void TopicBroadcaster::take(const Alarm& alarm) {
   if (alarm.text.empty()) {
     if (alarms_.erase(alarm.key) > 0) publishStatus();
     return;
@@ -177,16 +178,16 @@ void Hub::take(const Alarm& alarm) {
   if (std::exchange(raised.text, alarm.text) != alarm.text) publishStatus();
 }
 
-void Hub::publishStatus() {
+void TopicBroadcaster::publishStatus() {
   if (states_.contains(v1::TOPIC_STATUS)) return;
   announcedClients_ = clients_;
   publish(v1::TOPIC_STATUS, {}, [this](v1::Update& update) { fillStatus(*update.mutable_status()); });
 }
 
-void Hub::publish(int topic, const std::string& variable, const Filler& filler) {
+void TopicBroadcaster::publish(int topic, const std::string& variable, const Filler& filler) {
   const std::uint64_t number = ++(variable.empty() ? numbers_[topic] : variables_.at(variable).number);
   v1::ServerMessage message;
-  Outgoing outgoing(message);
+  codec::Outgoing outgoing(message);
   for (Subscriber* subscriber : subscribers_) {
     const Interests& wanted = subscriber->interests();
     if (variable.empty() ? !wanted.topics.contains(topic) : !wanted.variables.contains(variable)) continue;
@@ -202,25 +203,25 @@ void Hub::publish(int topic, const std::string& variable, const Filler& filler) 
   }
 }
 
-void Hub::join(Subscriber& subscriber, Seconds now) {
+void TopicBroadcaster::join(Subscriber& subscriber, Seconds now) {
   subscribers_.push_back(&subscriber);
   if (!subscriber.isClient()) return;
   ++clients_;
   clientsChanged(now);
 }
 
-void Hub::leave(Subscriber& subscriber, Seconds now) {
+void TopicBroadcaster::leave(Subscriber& subscriber, Seconds now) {
   if (std::erase(subscribers_, &subscriber) == 0 || !subscriber.isClient()) return;
   --clients_;
   clientsChanged(now);
 }
 
-void Hub::clientsChanged(Seconds now) {
+void TopicBroadcaster::clientsChanged(Seconds now) {
   clientsChanged_ = true;
   if (clients_ <= fewClients) flush(now);
 }
 
-void Hub::flush(Seconds now) {
+void TopicBroadcaster::flush(Seconds now) {
   if (!std::exchange(clientsChanged_, false)) return;
   time_ = now;
   if (announcedClients_ != clients_) publishStatus();
@@ -228,7 +229,7 @@ void Hub::flush(Seconds now) {
   publish(v1::TOPIC_CLIENTS, {}, [this](v1::Update& update) { fillClients(*update.mutable_clients()); });
 }
 
-void Hub::hold(const std::set<std::string>& variables) {
+void TopicBroadcaster::hold(const std::set<std::string>& variables) {
   const std::size_t added =
       std::count_if(variables.begin(), variables.end(),
                     [this](const std::string& name) { return !variables_.contains(name); });
@@ -241,7 +242,7 @@ void Hub::hold(const std::set<std::string>& variables) {
   }
 }
 
-void Hub::release(const std::set<std::string>& variables) {
+void TopicBroadcaster::release(const std::set<std::string>& variables) {
   for (const std::string& name : variables) {
     if (--variables_.at(name).holders > 0) continue;
     variables_.erase(name);
@@ -249,11 +250,12 @@ void Hub::release(const std::set<std::string>& variables) {
   }
 }
 
-void Hub::seed(const std::string& variable, engine::Datum value) {
+void TopicBroadcaster::seed(const std::string& variable, engine::Datum value) {
   variables_.at(variable).value = std::move(value);
 }
 
-void Hub::fillSnapshot(v1::Snapshot& out, const Interests& interests, Seconds now, bool withScore) const {
+void TopicBroadcaster::fillSnapshot(v1::Snapshot& out, const Interests& interests, Seconds now,
+                                    bool withScore) const {
   out.set_seq(seq_);
   out.set_time(now.count());
   for (const int topic : interests.topics) {
@@ -264,7 +266,7 @@ void Hub::fillSnapshot(v1::Snapshot& out, const Interests& interests, Seconds no
         break;
       case v1::TOPIC_POSITION:
         if (!fillGiven(topic, *out.mutable_position()))
-          fill(*out.mutable_position(), position_, positionTime_);
+          codec::fill(*out.mutable_position(), position_, positionTime_);
         break;
       case v1::TOPIC_CLIENTS: fillClients(*out.mutable_clients()); break;
       case v1::TOPIC_METERS: fillMeters(*out.mutable_meters(), reading_); break;
@@ -288,23 +290,23 @@ void Hub::fillSnapshot(v1::Snapshot& out, const Interests& interests, Seconds no
   }
 }
 
-const Frame& Hub::sharedScore(Encoding encoding) {
-  Frame& frame = sharedScores_[static_cast<std::size_t>(encoding)];
+const codec::Frame& TopicBroadcaster::sharedScore(codec::Encoding encoding) {
+  codec::Frame& frame = sharedScores_[static_cast<std::size_t>(encoding)];
   if (!frame) {
     v1::Score score;
     fillScore(score);
-    frame = encodeSharedScore(score, encoding);
+    frame = codec::encodeSharedScore(score, encoding);
   }
   return frame;
 }
 
-bool Hub::fillGiven(int topic, google::protobuf::Message& out) const {
+bool TopicBroadcaster::fillGiven(int topic, google::protobuf::Message& out) const {
   const auto state = states_.find(topic);
   if (state != states_.end()) out.CopyFrom(*state->second);
   return state != states_.end();
 }
 
-void Hub::fillClients(v1::Clients& out) const {
+void TopicBroadcaster::fillClients(v1::Clients& out) const {
   if (fillGiven(v1::TOPIC_CLIENTS, out)) return;
   for (const Subscriber* subscriber : subscribers_) {
     const ClientInfo* info = subscriber->info();
@@ -313,44 +315,44 @@ void Hub::fillClients(v1::Clients& out) const {
     client.set_id(info->id);
     client.set_name(info->name);
     client.set_display(info->display);
-    client.set_address(validText(info->address));
+    client.set_address(codec::validText(info->address));
     client.set_role(static_cast<v1::Role>(info->pass.role));
     client.set_since(info->since.count());
     client.set_token_label(info->pass.label);
   }
 }
 
-void Hub::fillStatus(v1::Status& out) const {
+void TopicBroadcaster::fillStatus(v1::Status& out) const {
   if (fillGiven(v1::TOPIC_STATUS, out)) return;
-  fill(out, transport_);
-  out.set_score_name(validText(score_->name));
+  codec::fill(out, transport_);
+  out.set_score_name(codec::validText(score_->name));
   out.set_score_revision(revision_);
-  fill(*out.mutable_input(), input_);
+  codec::fill(*out.mutable_input(), input_);
   out.set_hearing(toHearing(reading_.hearing.state));
   out.set_run_start(runStart_.count());
   out.set_clients(clients_);
   for (const auto& raised : alarms_) {
     v1::Alarm& alarm = *out.add_alarms();
     alarm.set_key(raised.first);
-    alarm.set_text(validText(raised.second.text));
+    alarm.set_text(codec::validText(raised.second.text));
     alarm.set_since(raised.second.since.count());
   }
 }
 
-void Hub::fillScore(v1::Score& out) const {
+void TopicBroadcaster::fillScore(v1::Score& out) const {
   if (fillGiven(v1::TOPIC_SCORE, out)) return;
-  fill(out, *score_);
+  codec::fill(out, *score_);
   out.set_revision(revision_);
 }
 
-void Hub::fillHello(v1::ServerHello& out, Seconds now) const {
-  out.set_version(protocolVersion);
+void TopicBroadcaster::fillHello(v1::ServerHello& out, Seconds now) const {
+  out.set_version(codec::protocolVersion);
   out.set_server_version(COLLA_VERSION);
   out.set_instance(instance_);
   out.set_time(now.count());
 }
 
-std::string Hub::metrics() const {
+std::string TopicBroadcaster::metrics() const {
   std::string text;
   const auto add = [&text](std::string_view name, std::uint64_t value, std::string_view help) {
     text += fmt::format("# HELP colla_{0} {1}\n# TYPE colla_{0} {2}\ncolla_{0} {3}\n", name, help,
@@ -365,4 +367,4 @@ std::string Hub::metrics() const {
   return text;
 }
 
-}  // namespace colla::server::api
+}  // namespace colla::server::web

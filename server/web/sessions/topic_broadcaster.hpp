@@ -14,7 +14,7 @@
 #include "server/live/stream.hpp"
 #include "server/web/access/pass.hpp"
 
-namespace colla::server::api {
+namespace colla::server::web {
 
 struct Interests {
   std::set<int> topics;             // of v1::Topic
@@ -40,15 +40,15 @@ class Subscriber {
  public:
   virtual ~Subscriber() = default;
   virtual const Interests& interests() const = 0;
-  // Must not call the hub.
-  virtual void deliver(int topic, bool coalesces, Outgoing& update) = 0;
+  // Must not call the broadcaster.
+  virtual void deliver(int topic, bool coalesces, codec::Outgoing& update) = 0;
   // False for a part of the program, which is not counted among the clients.
   virtual bool isClient() const { return true; }
   // Null for one that is not listed.
   virtual const ClientInfo* info() const { return nullptr; }
 };
 
-class Hub {
+class TopicBroadcaster {
  public:
   // Told when a variable gains its first subscriber or loses its last.
   using Watch = std::function<void(const std::string& name, bool watched)>;
@@ -60,11 +60,11 @@ class Hub {
     std::uint64_t resyncs = 0;
   };
 
-  explicit Hub(Watch watch);
+  explicit TopicBroadcaster(Watch watch);
 
   void read(const std::vector<Entry>& entries);
   // Replaces the state of a topic that is sent whole, such as a v1::Desk. An equal one is not sent.
-  // The status, score, position and clients can be given so too, in place of the hub's own.
+  // The status, score, position and clients can be given so too, in place of the broadcaster's own.
   void publishState(int topic, const google::protobuf::Message& state, engine::Seconds now);
   // Sets a variable and sends its update, if it is held.
   void publishVariable(const std::string& name, engine::Datum value, engine::Seconds now);
@@ -91,8 +91,8 @@ class Hub {
   void fillSnapshot(v1::Snapshot& out, const Interests& interests, engine::Seconds now,
                     bool withScore = true) const;
   // For withSharedScore.
-  const Frame& sharedScore(Encoding encoding);
-  ResponseEncoder& responses() { return responses_; }
+  const codec::Frame& sharedScore(codec::Encoding encoding);
+  codec::ResponseEncoder& responses() { return responses_; }
   void fillStatus(v1::Status& out) const;
   void fillScore(v1::Score& out) const;
   void fillHello(v1::ServerHello& out, engine::Seconds now) const;
@@ -133,8 +133,8 @@ class Hub {
   std::size_t announcedClients_ = 0;
   bool clientsChanged_ = false;
   Counters counters_;
-  std::array<Frame, 2> sharedScores_;  // by encoding; made when first needed
-  ResponseEncoder responses_;
+  std::array<codec::Frame, 2> sharedScores_;  // by encoding; made when first needed
+  codec::ResponseEncoder responses_;
 
   std::uint64_t seq_ = 0;
   engine::Seconds time_{};
@@ -153,4 +153,4 @@ class Hub {
   std::map<int, std::shared_ptr<const google::protobuf::Message>> states_;  // by topic
 };
 
-}  // namespace colla::server::api
+}  // namespace colla::server::web

@@ -10,6 +10,8 @@
 namespace colla::engine {
 namespace {
 
+using namespace importer;
+
 constexpr int parts = 20, bars = 1000, notesInBar = 8;
 
 std::string makeSymphony() {

@@ -15,7 +15,6 @@ namespace colla::test::load {
 namespace {
 
 using engine::Seconds;
-namespace api = server::api;
 
 constexpr int events = 1200;  // ten minutes, after which the piece starts again
 constexpr Seconds eventTime{0.5};
@@ -52,7 +51,7 @@ class Day : private engine::Host {
     });
     if (!loaded.program) throw std::runtime_error("the day's score: " + loaded.diagnostics.at(0).text);
     engine_.load(time_, std::move(loaded.program));
-    publisher_.add(time_, engine_.score());
+    stream_.add(time_, engine_.score());
   }
 
   void playOnce() {
@@ -61,13 +60,13 @@ class Day : private engine::Host {
       if (event % 120 == 0) replaceAClient();
       engine_.detect(time_, {.index = static_cast<std::size_t>(event), .onset = time_});
       engine_.advanceTo(time_ += eventTime);
-      publisher_.flush();
+      stream_.flush();
       // The newest never reads.
       for (std::size_t index = 0; index + 1 < sessions_.size(); ++index) {
-        while (sessions_[index]->takeParcel()) ++delivered;
+        while (sessions_[index]->takeSplitFrame()) ++delivered;
       }
     }
-    if (hub_.counters().errors > 0) throw std::runtime_error("the day's score has errors");
+    if (broadcaster_.counters().errors > 0) throw std::runtime_error("the day's score has errors");
   }
 
   double delivered = 0;
@@ -75,7 +74,7 @@ class Day : private engine::Host {
  private:
   void emit(engine::Record&& record) override {
     channels_.take(record);
-    publisher_.add(std::move(record));
+    stream_.add(std::move(record));
   }
   engine::FileContent readFile(const std::string& /*path*/) override { return {}; }
 
@@ -84,25 +83,26 @@ class Day : private engine::Host {
       sessions_.front()->close();
       sessions_.pop_front();
     }
-    const api::Interests interests{{v1::TOPIC_STATUS, v1::TOPIC_SCORE, v1::TOPIC_POSITION, v1::TOPIC_TRACE},
-                                   {"$n"}};
-    const auto session =
-        std::make_shared<api::Session>(api::Context{routes_, hub_, strand_}, api::Encoding::binary, "day");
+    const server::web::Interests interests{
+        {v1::TOPIC_STATUS, v1::TOPIC_SCORE, v1::TOPIC_POSITION, v1::TOPIC_TRACE}, {"$n"}};
+    const auto session = std::make_shared<server::web::Session>(
+        server::web::Context{routes_, broadcaster_, strand_}, server::codec::Encoding::binary, "day");
     session->open([] {});
-    hub_.hold(interests.variables);
+    broadcaster_.hold(interests.variables);
     session->subscribe(interests);
     sessions_.push_back(session);
   }
 
   server::Strand& strand_;
   const LocalSocket peer_;
-  server::osc::Channels channels_{{.host = "127.0.0.1"}, strand_, [](const engine::Record::Body&) {}, {}};
-  api::Routes routes_;
-  api::Hub hub_{[this](const std::string& name, bool watched) { engine_.watch(name, watched); }};
-  server::Publisher publisher_{[this](const server::Batch& batch) { hub_.read(*batch); },
+  server::osc::ScoreSockets channels_{{.host = "127.0.0.1"}, strand_, [](const engine::Record::Body&) {}, {}};
+  server::web::Routes routes_;
+  server::web::TopicBroadcaster broadcaster_{
+      [this](const std::string& name, bool watched) { engine_.watch(name, watched); }};
+  server::StreamWriter stream_{[this](const server::Batch& batch) { broadcaster_.read(*batch); },
                                server::limits::recordBacklog};
   engine::Engine engine_{*this};
-  std::deque<std::shared_ptr<api::Session>> sessions_;
+  std::deque<std::shared_ptr<server::web::Session>> sessions_;
   Seconds time_{};
 };
 

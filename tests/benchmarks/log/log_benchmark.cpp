@@ -78,7 +78,7 @@ Cost runColla(std::vector<std::string> words, const Scratch& folder) {
   });
 }
 
-class Nowhere : public journal::World {
+class Nowhere : public log::World {
   void take(const engine::Record&) override {}
   engine::FileContent readFile(const std::string&) override { return {}; }
 };
@@ -86,23 +86,23 @@ class Nowhere : public journal::World {
 // A tenth of the records in runs of 1,000, and the rest in one last run, as fast as the writer takes them.
 void fill(const Scratch& folder, std::int64_t records) {
   Nowhere world;
-  journal::Journal log({.dataFolder = folder.path()}, [](const std::string&, const std::string& text) {
+  log::PerformanceLog log({.dataFolder = folder.path()}, [](const std::string&, const std::string& text) {
     if (!text.empty()) fmt::print("alarm: {}\n", text);
   });
   log.start();
-  journal::Driver driver(world, {}, &log);
+  log::LoggedEngine driver(world, {}, &log);
   engine::ProgramPtr program = compile("loop 0.001s {\n" + messages(burst) + "}\n");
-  const journal::Input load = journal::textOf(*program);
+  const log::Input load = log::textOf(*program);
   driver.tell(load, {}, std::move(program));
   std::int64_t instants = 0;
   const auto run = [&](std::int64_t count) {
-    driver.tell(journal::input::Command{"play", {}});
+    driver.tell(log::input::Command{"play", {}});
     const Seconds end = driver.now() + Seconds((static_cast<double>(count) / burst - 0.5) / 1000);
     while (driver.advance(end)) {
       log.flush();
       if (++instants % 1000 == 0) log.settle(Seconds(60));
     }
-    driver.tell(journal::input::Command{"stop", {}});
+    driver.tell(log::input::Command{"stop", {}});
     log.flush();
   };
   for (std::int64_t done = 0; done < records / 10; done += 1000) run(1000);
@@ -117,9 +117,9 @@ struct Totals {
 };
 
 Totals totalsOf(const Scratch& folder) {
-  journal::Store store(folder.path(), journal::Store::Mode::existing);
+  log::Store store(folder.path(), log::Store::Mode::existing);
   Totals totals;
-  for (const journal::Performance& performance : store.list({.limit = 1'000'000})) {
+  for (const log::Performance& performance : store.list({.limit = 1'000'000})) {
     totals = {totals.performances + 1, totals.messages + performance.messages,
               totals.lost + performance.lost};
   }
@@ -133,7 +133,7 @@ void measureSize(std::int64_t records) {
     const Totals totals = totalsOf(folder);
     const auto count = static_cast<double>(totals.messages);
     fmt::print("\n{} messages in {} performances, {} lost, {:.0f} bytes each\n", totals.messages,
-               totals.performances, totals.lost, file_size(journal::logFile(folder.path())) / count);
+               totals.performances, totals.lost, file_size(log::logFile(folder.path())) / count);
     fmt::print("{:.0f} a second by the wall, {:.0f} a second of processor time, the engine's included\n",
                count / writing.wall, count / writing.processor);
   });

@@ -56,7 +56,7 @@ class Reopener {
   Job job_;
   HealthReport report_;
   Health health_;
-  bool hastened_ = false;
+  bool realtimeRequested_ = false;
   Strand strand_;
   Timer timer_{strand_};
 };

@@ -24,8 +24,8 @@ Reopener::~Reopener() {
 }
 
 void Reopener::use(Task work) {
-  // Only a strand that carries cues is hastened; the synthesiser's reads soundfonts.
-  if (!std::exchange(hastened_, true)) strand_.hasten();
+  // Only a strand that carries cues runs in real time; the synthesiser's reads soundfonts.
+  if (!std::exchange(realtimeRequested_, true)) strand_.requestRealtime();
   strand_.post([this, work = std::move(work)] {
     if (health_.state == Health::State::ready) attempt(work);
   });
