@@ -13,7 +13,7 @@ include(cmake/sanitizers.cmake)
 include(cmake/speed.cmake)
 include(cmake/targets.cmake)
 
-foreach(part listener engine protocol server packaging)
+foreach(part listener engine import protocol server packaging)
   add_subdirectory(${part})
 endforeach()
 

@@ -1,14 +1,9 @@
 find_package(nlohmann_json REQUIRED)
-find_package(pugixml REQUIRED)
-pkg_check_modules(LIBZIP REQUIRED IMPORTED_TARGET libzip)
 pkg_check_modules(RE2 REQUIRED IMPORTED_TARGET re2)
 
 colla_library(colla_engine)
-file(GLOB_RECURSE importer CONFIGURE_DEPENDS ../import/*.cpp)
-target_sources(colla_engine PRIVATE ${importer})
 target_compile_definitions(colla_engine PRIVATE COLLA_VERSION="${PROJECT_VERSION}")
-target_link_libraries(colla_engine PUBLIC fmt::fmt
-  PRIVATE nlohmann_json::nlohmann_json pugixml::pugixml PkgConfig::LIBZIP PkgConfig::RE2)
+target_link_libraries(colla_engine PUBLIC fmt::fmt PRIVATE nlohmann_json::nlohmann_json PkgConfig::RE2)
 colla_precompile(colla_engine ${standard_headers} <fmt/core.h>)
 if(NOT COLLA_SANITIZE STREQUAL "thread")
   colla_hot(colla_engine)

@@ -5,6 +5,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "engine/diagnostic.hpp"
@@ -35,7 +36,14 @@ struct Loaded {
   std::vector<Diagnostic> diagnostics;
 };
 
-Loaded loadScore(const std::string& path, const FileReader& read);
+// Whether these bytes, of the file that a score names as its notation, are fit to show.
+using NotationTest = std::function<bool(std::string_view bytes)>;
+
+// For score text. import/load.hpp has the same for a file of any format.
+Loaded loadScore(const std::string& path, const FileReader& read, const NotationTest& isNotation = {});
+
+// The main file as it was compiled.
+const std::string& mainText(const Program& program);
 
 // Score text as UTF-8 with plain newlines, whichever way it was saved. loadScore does this itself.
 std::string decodeText(std::string bytes);

@@ -44,10 +44,4 @@ PartList listParts(const std::string& path, std::string_view bytes);
 // A MusicXML file of any kind as plain partwise UTF-8.
 FileContent plainMusicXml(std::string_view bytes);
 
-// As loadScore in load.hpp, which imports with the default options.
-Loaded loadScore(const std::string& path, const FileReader& read, const ImportOptions& options);
-
-// The main file as it was compiled: for MusicXML and MIDI, the imported text.
-const std::string& mainText(const Program& program);
-
 }  // namespace colla::importer

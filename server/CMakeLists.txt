@@ -21,7 +21,7 @@ add_library(colla_server STATIC ${sources} ${embedded_web_app})
 colla_settings(colla_server)
 add_dependencies(colla_server colla_web_app)
 target_link_libraries(colla_server
-  PUBLIC colla_engine colla_follower colla_protocol Threads::Threads
+  PUBLIC colla_import colla_follower colla_protocol Threads::Threads
   PRIVATE colla_media Boost::headers OpenSSL::SSL spdlog::spdlog SQLite::SQLite3
           PkgConfig::FLUIDSYNTH PkgConfig::LIBNATS PkgConfig::SNDFILE
           PkgConfig::LIBLO PkgConfig::RTAUDIO PkgConfig::RTMIDI ${CMAKE_DL_LIBS})

@@ -7,7 +7,6 @@
 #include "engine/analysis/timeline.hpp"
 #include "engine/interpreter/compile/compiler.hpp"
 #include "engine/syntax/parser.hpp"
-#include "import/import.hpp"
 
 namespace colla::engine {
 namespace {
@@ -37,16 +36,15 @@ Analysis analyze(const Score& score, const analysis::Timeline& timeline, const S
 }  // namespace
 
 // A load keeps no syntax tree, so the text is parsed a second time.
-Analyzed analyzeScore(const std::string& path, const FileReader& read, const ImportOptions& options) {
+Analyzed analyzeScore(const std::string& path, const FileReader& read) {
   std::map<std::string, FileContent> files;
   const FileReader readOnce = [&](const std::string& name) {
     const auto found = files.find(name);
     return found != files.end() ? found->second : files.emplace(name, read(name)).first->second;
   };
-  Loaded loaded = loadScore(path, readOnce, options);
+  Loaded loaded = loadScore(path, readOnce);
   if (!loaded.program) return {std::nullopt, std::move(loaded.diagnostics)};
 
-  files[path].bytes = mainText(*loaded.program);
   const ProgramPtr program(new Program);
   Reporter reporter(program->sources);
   Scanner scanner(program->sources.addFile(path, *readScoreFile(readOnce, path).bytes, {}), readOnce,

@@ -7,7 +7,6 @@
 #include <vector>
 
 #include "engine/load.hpp"
-#include "import/options.hpp"
 
 namespace colla::engine {
 
@@ -75,7 +74,7 @@ struct Analyzed {
 };
 
 // Reads the score as loadScore does.
-Analyzed analyzeScore(const std::string& path, const FileReader& read, const ImportOptions& options = {});
+Analyzed analyzeScore(const std::string& path, const FileReader& read);
 
 // The report for a person. Without `all`, long lists are cut short.
 std::string toText(const Analysis& analysis, bool all);

@@ -54,6 +54,8 @@ class Runtime {
   virtual Tab instances(const Callable* process) = 0;
   // Starts or stops tracing one function of the score, or all with null.
   virtual void trace(const Callable* function, bool on) = 0;
+  // False unless the exec is a running scenario, or an action in one.
+  virtual bool moveScenario(const Exec& /*exec*/, double /*seconds*/) { return false; }
 
   CycleCollector cycles;
   // The standard fixes this generator's output, but not that of its distributions.

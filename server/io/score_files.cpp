@@ -7,6 +7,7 @@
 #include <algorithm>
 
 #include "import/import.hpp"
+#include "import/load.hpp"
 #include "server/support/data_folder.hpp"
 #include "server/support/descriptor.hpp"
 #include "server/support/disk.hpp"
@@ -130,25 +131,25 @@ ScoreFiles ScoreFiles::editedByClient() const {
 }
 
 engine::Loaded ScoreFiles::load() const {
-  return engine::loadScore(
+  return importer::loadScore(
       score_, [this](const std::string& path) { return source(path); }, import_);
 }
 
 engine::Analyzed ScoreFiles::analyze(const std::string& name) const {
   const bool uploaded = upload_ && upload_->contains(normalName(name));
-  return engine::analyzeScore(
+  return importer::analyzeScore(
       name, [&](const std::string& path) { return uploaded || !upload_ ? source(path) : readConfined(path); },
       name == score_ ? import_ : importer::ImportOptions());
 }
 
 engine::Loaded ScoreFiles::loadOther(const std::string& path) const {
   if (upload_ && upload_->contains(besideScore(path))) {
-    return engine::loadScore(besideScore(path),
-                             [this](const std::string& name) { return readUploaded(name); });
+    return importer::loadScore(besideScore(path),
+                               [this](const std::string& name) { return readUploaded(name); });
   }
   try {
-    return engine::loadScore(locate(path).string(),
-                             [this](const std::string& name) { return readConfined(name); });
+    return importer::loadScore(locate(path).string(),
+                               [this](const std::string& name) { return readConfined(name); });
   } catch (const Failure& failure) {
     engine::Loaded loaded;
     loaded.diagnostics.push_back({.place = {.file = path}, .text = failure.what()});

@@ -16,5 +16,5 @@ function(colla_fuzzer name)
 endfunction()
 
 colla_fuzzer(score SOURCES ../engine/stage.cpp LIBRARIES colla_engine)
-colla_fuzzer(import LIBRARIES colla_engine)
+colla_fuzzer(import LIBRARIES colla_import)
 colla_fuzzer(request SOURCES no_world.cpp LIBRARIES colla_server ${CMAKE_DL_LIBS})

@@ -3,6 +3,7 @@
 #include <string>
 
 #include "import/import.hpp"
+#include "import/load.hpp"
 #include "tests/fuzz/mutate.hpp"
 #include "tests/fuzz/require.hpp"
 
@@ -28,7 +29,7 @@ void importFile(const std::string& bytes) {
   const importer::Imported imported = importer::importScore("file", bytes, optionsFor(bytes.size()));
   require(imported.text.has_value() != hasErrors(imported.diagnostics), "there is a score or an error");
   if (!imported.text) return;
-  const engine::Loaded loaded = engine::loadScore("file.asco", [&](const std::string& path) {
+  const engine::Loaded loaded = importer::loadScore("file.asco", [&](const std::string& path) {
     if (path == "file") return engine::FileContent{bytes, {}};  // for its notation
     require(path == "file.asco", "an imported score inserts no file");
     return engine::FileContent{imported.text, {}};

@@ -1,3 +1,3 @@
 pkg_check_modules(LIBZIP REQUIRED IMPORTED_TARGET libzip)
 
-colla_tests(import_tests colla_engine PkgConfig::LIBZIP)
+colla_tests(import_tests colla_import PkgConfig::LIBZIP)

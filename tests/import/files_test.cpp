@@ -280,11 +280,11 @@ TEST(Bars, ComeFromTheLabelsOfAHandWrittenScore) {
 }
 
 TEST(Files, CanBeAnalysed) {
-  const Analyzed analyzed = analyzeScore("a",
-                                         [](const std::string&) {
-                                           return FileContent{song, {}};
-                                         },
-                                         {{"2"}, {"Voice"}});
+  const Analyzed analyzed = importer::analyzeScore("a",
+                                                   [](const std::string&) {
+                                                     return FileContent{song, {}};
+                                                   },
+                                                   {{"2"}, {"Voice"}});
   EXPECT_EQ(analyzed.analysis.value().actions, 2U);
 }
 

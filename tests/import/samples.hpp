@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "import/import.hpp"
+#include "import/load.hpp"
 
 namespace colla::engine::samples {
 
@@ -73,7 +74,7 @@ inline Loaded load(const std::map<std::string, std::string>& files, const std::s
   const FileReader read = [&files](const std::string& path) {
     return files.contains(path) ? FileContent{files.at(path), {}} : FileContent{{}, "no such file"};
   };
-  return loadScore(main, read, options);
+  return importer::loadScore(main, read, options);
 }
 
 // The fuzzer starts from the tests' files.

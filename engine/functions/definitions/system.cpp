@@ -3,7 +3,6 @@
 #include <vector>
 
 #include "engine/functions/entry.hpp"
-#include "engine/interpreter/scenarios/scenarios.hpp"
 
 namespace colla::engine::functions {
 namespace {
@@ -41,8 +40,7 @@ Value numberActive(const Call& call) { return integerValue(active(call).asTab().
 Value scenarioGoto(const Call& call) {
   if (!call[0].is(Type::exec)) call.reject(0, "the exec of a scenario");
   call.require(call.finite(1) >= 0, 1, "a time of 0 or more");
-  Activity* activity = call[0].asExec().activity;
-  if (activity && moveScenario(*activity, call.number(1))) return Value::boolean(true);
+  if (call.runtime().moveScenario(call[0].asExec(), call.number(1))) return Value::boolean(true);
   call.warn("this exec belongs to no running scenario");
   return Value::boolean(false);
 }

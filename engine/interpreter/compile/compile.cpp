@@ -5,8 +5,6 @@
 #include "engine/interpreter/compile/events.hpp"
 #include "engine/syntax/bar_comments.hpp"
 #include "engine/syntax/parser.hpp"
-#include "import/import.hpp"
-#include "import/sheet.hpp"
 
 namespace colla::engine {
 namespace {
@@ -100,23 +98,17 @@ void dropLaterWarnings(std::vector<Diagnostic>& all, const std::vector<Diagnosti
 }
 
 // The file that the text names as its notation, if it is still there.
-std::string notationOf(const std::string& path, const std::string& text, const FileReader& read) {
+std::string notationOf(const std::string& path, const std::string& text, const FileReader& read,
+                       const NotationTest& isNotation) {
   std::string notation = findNotation(path, text);
   if (notation.empty() || notation == path) return notation;
-  return formatOf(read(notation).bytes.value_or("")) == ScoreFormat::musicXml ? notation : "";
-}
-
-// Almost any text is a score, so a broken download could pass for one.
-bool hasImportedName(const std::string& path) {
-  const std::string extension = importer::lowercased(path.substr(std::min(path.rfind('.'), path.size())));
-  return extension == ".musicxml" || extension == ".mxl" || extension == ".xml" || extension == ".mid" ||
-         extension == ".midi";
+  return isNotation && isNotation(read(notation).bytes.value_or("")) ? notation : "";
 }
 
 }  // namespace
 
 Compiled compileText(Program& program, const std::string& path, std::string text, const FileReader& read,
-                     Role role) {
+                     Role role, const NotationTest& isNotation) {
   auto part = std::make_unique<Part>();
   Reporter reporter(program.sources);
   const FileReader readNothing = [](const std::string&) {
@@ -126,7 +118,7 @@ Compiled compileText(Program& program, const std::string& path, std::string text
   const bool mayDefineMacros = text.find('@') != std::string::npos && role != Role::score;
   std::optional<Macros> macrosBefore = mayDefineMacros ? std::optional(program.macros) : std::nullopt;
   const std::size_t definitionsBefore = program.macros.definitions;
-  std::string notation = role == Role::score && read ? notationOf(path, text, read) : "";
+  std::string notation = role == Role::score && read ? notationOf(path, text, read, isNotation) : "";
   std::vector<Diagnostic> ofBrokenText;
   try {
     Scanner scanner(program.sources.addFile(path, std::move(text), {}), read ? read : readNothing,
@@ -155,20 +147,16 @@ Compiled compileText(Program& program, const std::string& path, std::string text
   return {std::move(part), std::move(diagnostics)};
 }
 
-Loaded loadScore(const std::string& path, const FileReader& read) { return loadScore(path, read, {}); }
-
-Loaded loadScore(const std::string& path, const FileReader& read, const ImportOptions& options) {
+Loaded loadScore(const std::string& path, const FileReader& read, const NotationTest& isNotation) {
   const auto refuse = [&path](const std::string& problem) {
     return Loaded{{}, {}, {{Diagnostic::Severity::error, {path}, "cannot read the score: " + problem}}};
   };
   FileContent saved = read(path);
   if (!saved.bytes) return refuse(saved.problem);
-  Imported imported = importScore(path, std::move(*saved.bytes), options);
-  if (!imported.text) return {{}, {}, std::move(imported.diagnostics)};
 
   ProgramPtr program(new Program);
   program->path = path;
-  program->files[path] = std::move(*imported.text);
+  program->files[path] = std::move(*saved.bytes);
   const FileReader keeping = [&](const std::string& file) {
     if (file == path) return FileContent{program->files[path], {}};
     FileContent content = read(file);
@@ -178,12 +166,10 @@ Loaded loadScore(const std::string& path, const FileReader& read, const ImportOp
   FileContent main = readScoreFile(keeping, path);
   if (!main.bytes) return refuse(main.problem);
 
-  Compiled compiled = compileText(*program, path, std::move(*main.bytes), keeping, Role::score);
-  std::vector<Diagnostic>& diagnostics = imported.diagnostics;
-  diagnostics.insert(diagnostics.end(), compiled.diagnostics.begin(), compiled.diagnostics.end());
+  Compiled compiled = compileText(*program, path, std::move(*main.bytes), keeping, Role::score, isNotation);
+  std::vector<Diagnostic>& diagnostics = compiled.diagnostics;
   if (hasErrors(diagnostics)) return {{}, {}, std::move(diagnostics)};
   std::shared_ptr<const Score> score = compiled.part->score;
-  if (score->events.empty() && hasImportedName(path)) return refuse("it is neither MusicXML nor MIDI");
   // Compiling it again needs to know only that the notation is there.
   if (!score->notation.empty() && score->notation != path)
     program->files[score->notation] = "<score-partwise/>";

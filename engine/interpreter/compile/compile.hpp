@@ -22,6 +22,6 @@ struct Compiled {
 
 // `text` is decoded already. With errors, the program's definitions stay as they were.
 Compiled compileText(Program& program, const std::string& path, std::string text, const FileReader& read,
-                     Role role);
+                     Role role, const NotationTest& isNotation = {});
 
 }  // namespace colla::engine

@@ -140,6 +140,7 @@ class Machine final : public Runtime {
   Value definition(std::string_view name) override;
   Tab instances(const Callable* process) override;
   void trace(const Callable* function, bool on) override;
+  bool moveScenario(const Exec& exec, double seconds) override;
 
   Registers registers;
   Scheduler scheduler;

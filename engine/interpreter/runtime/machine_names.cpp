@@ -4,6 +4,7 @@
 #include "engine/interpreter/actions/process.hpp"
 #include "engine/interpreter/expressions/function.hpp"
 #include "engine/interpreter/runtime/machine.hpp"
+#include "engine/interpreter/scenarios/scenarios.hpp"
 
 namespace colla::engine {
 
@@ -73,6 +74,10 @@ void Machine::trace(const Callable* function, bool on) {
     const ScoreFunction* candidate = entry.second.function;
     if (candidate && (!function || candidate == function)) candidate->traced = on;
   }
+}
+
+bool Machine::moveScenario(const Exec& exec, double seconds) {
+  return exec.activity != nullptr && engine::moveScenario(*exec.activity, seconds);
 }
 
 }  // namespace colla::engine

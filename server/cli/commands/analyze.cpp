@@ -1,4 +1,5 @@
 // analyze: how fragile a score is.
+#include "import/load.hpp"
 #include "server/cli/commands/commands.hpp"
 #include "server/codec/convert_analysis.hpp"
 #include "server/codec/json.hpp"
@@ -8,7 +9,7 @@
 namespace colla::server {
 
 int runAnalyze(const AnalyzeOptions& options) {
-  const engine::Analyzed analyzed = engine::analyzeScore(options.score, readAnyFile, options.import);
+  const engine::Analyzed analyzed = importer::analyzeScore(options.score, readAnyFile, options.import);
   printDiagnostics(analyzed.diagnostics);
   if (!analyzed.analysis) return 1;
   v1::Analysis analysis;

@@ -1,7 +1,7 @@
 // check and play, which need no server and no clock.
 #include <limits>
 
-#include "import/import.hpp"
+#include "import/load.hpp"
 #include "server/cli/commands/commands.hpp"
 #include "server/cli/commands/offline_run.hpp"
 #include "server/cli/commands/script.hpp"
@@ -23,7 +23,7 @@ std::vector<ScriptStep> readScript(const std::string& path) {
 }  // namespace
 
 int runCheck(const CheckOptions& options) {
-  const engine::Loaded loaded = engine::loadScore(options.score, readAnyFile, options.import);
+  const engine::Loaded loaded = importer::loadScore(options.score, readAnyFile, options.import);
   printDiagnostics(loaded.diagnostics);
   return loaded.program ? 0 : 1;
 }

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "import/import.hpp"
+#include "import/load.hpp"
 #include "server/support/console.hpp"
 #include "server/support/disk.hpp"
 #include "server/support/failure.hpp"
@@ -31,7 +31,7 @@ OfflineRun::OfflineRun(const OfflineOptions& options, follower::Follower* follow
 OfflineRun::~OfflineRun() { printOut(output_); }
 
 bool OfflineRun::load() {
-  engine::Loaded loaded = engine::loadScore(options_.score, readAnyFile, options_.import);
+  engine::Loaded loaded = importer::loadScore(options_.score, readAnyFile, options_.import);
   printDiagnostics(loaded.diagnostics);
   if (!loaded.program) return false;
   engine_.load({}, std::move(loaded.program));

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "import/import.hpp"
+#include "import/load.hpp"
 #include "server/codec/convert.hpp"
 #include "server/codec/convert_import.hpp"
 #include "server/support/console.hpp"
@@ -15,7 +16,7 @@ namespace colla::server {
 // ask for.
 bool bundleScore(v1::ScoreSource& source, const std::string& path, const importer::ImportOptions& import) {
   std::map<std::string, std::string> files;
-  const engine::Loaded loaded = engine::loadScore(
+  const engine::Loaded loaded = importer::loadScore(
       path,
       [&files](const std::string& name) {
         engine::FileContent content = readAnyFile(name);

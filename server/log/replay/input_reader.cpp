@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "import/load.hpp"
 #include "server/log/store/packing.hpp"
 
 namespace colla::server::log {
@@ -57,12 +58,13 @@ bool fetch(Store& store, input::Load& load) {
 }
 
 engine::Loaded compile(const input::Load& load) {
-  return engine::loadScore(load.files.front().name, [&load](const std::string& path) -> engine::FileContent {
-    for (const File& file : load.files) {
-      if (file.name == path) return {*file.bytes, {}};
-    }
-    return {std::nullopt, "no such file"};
-  });
+  return importer::loadScore(load.files.front().name,
+                             [&load](const std::string& path) -> engine::FileContent {
+                               for (const File& file : load.files) {
+                                 if (file.name == path) return {*file.bytes, {}};
+                               }
+                               return {std::nullopt, "no such file"};
+                             });
 }
 
 }  // namespace colla::server::log

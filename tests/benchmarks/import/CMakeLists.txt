@@ -1,1 +1,1 @@
-colla_benchmarks(import_benchmarks colla_engine)
+colla_benchmarks(import_benchmarks colla_import)

@@ -6,6 +6,7 @@
 #include <string>
 
 #include "import/import.hpp"
+#include "import/load.hpp"
 
 namespace colla::engine {
 namespace {
@@ -69,7 +70,7 @@ BENCHMARK(importSymphony)->Arg(1)->Arg(parts)->Unit(benchmark::kMillisecond);
 void importAndCompileSymphony(benchmark::State& state) {
   const FileReader read = [&xml = symphony()](const std::string&) { return FileContent{xml, {}}; };
   while (state.KeepRunning()) {
-    if (!loadScore("symphony.musicxml", read).program) state.SkipWithError("it was refused");
+    if (!importer::loadScore("symphony.musicxml", read).program) state.SkipWithError("it was refused");
   }
 }
 BENCHMARK(importAndCompileSymphony)->Unit(benchmark::kMillisecond);
