@@ -102,7 +102,7 @@ class Engine {
 
   // Names are of globals and system variables, with or without the $.
   std::optional<Refusal> setVariable(Seconds now, std::string_view name, const Datum& value);
-  std::optional<Datum> variable(std::string_view name);
+  std::optional<Datum> variable(std::string_view name) const;
   // While a name is watched, across scores too, each instant that changes it ends with a Variable record.
   void watch(std::string_view name, bool watched);
 

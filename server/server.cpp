@@ -4,13 +4,14 @@
 
 #include "server/requests/requests.hpp"
 #include "server/support/console_messages.hpp"
+#include "server/web/access/permissions.hpp"
 
 namespace colla::server {
 namespace {
 
 namespace record = engine::record;
 
-void logEntry(const Entry& entry) {
+void printEntry(const Entry& entry) {
   if (const auto* input = std::get_if<InputSpec>(&entry.body))
     return console::info("input: " + toText(*input));
   const auto* made = std::get_if<engine::Record>(&entry.body);
@@ -44,20 +45,38 @@ Server::Server(const ServeOptions& options)
 }
 
 void Server::assemble(const ServeOptions& options) {
-  requests::addSubscribeRequest(api_.routes(), services_);
-  requests::addScoreRequests(api_.routes(), services_);
-  requests::addEngineRequests(api_.routes(), services_);
-  requests::addInputRequests(api_.routes(), services_);
-  outputs_.emplace(api_, services_);
-  logRequests_.emplace(api_, services_);
-  uplink_.emplace(api_, services_, options.fleet);
-  readyDesk_ = &desk_.emplace(api_, services_, options.lock, options.autoReload);
+  EngineService& engine = services_.engine;
+  Strand& loader = services_.jobs.loader();
+  const std::string& folder = options.dataFolder;
+  web::Routes& routes = api_.routes();
+
+  routes.guard([this](const web::Call& call) {
+    if (access::permissionFor(call.request).lockForbids) lock_.refuseIfOn();
+  });
+  requests::addBasicRequests(routes);
+  requests::addAccessRequests(routes, api_.authenticator());
+  requests::addSubscribeRequest(routes, engine);
+  requests::addEngineRequests(routes, engine);
+  requests::addInputRequests(routes, services_.capture, engine);
+  requests::addScoreRequests(routes, {engine, loader, lock_, folder});
+
+  outputs_.emplace(api_, engine, folder, options.outputs, options.osc.allowedDestinations);
+  resumeOffer_.emplace(api_, engine, folder, options.log);
+  uplink_.emplace(api_, engine, loader, options.fleet,
+                  options.log.disabled ? std::nullopt : std::optional(folder));
+  desk_.emplace(api_, engine, loader, lock_,
+                requests::DeskTopic::Options{folder, options.lock, options.autoReload});
+  displays_.emplace(api_, loader, folder, engine.reporter());
+  pieces_.emplace(api_, engine, loader, lock_, folder,
+                  requests::PieceRequests::Hooks{std::bind_front(&requests::DeskTopic::autoReloads, &*desk_),
+                                                 std::bind_front(&requests::DeskTopic::showPiece, &*desk_)});
+  assembled_ = true;
 }
 
 void Server::stop() {
   services_.stop();
   if (uplink_) uplink_->stop();
-  if (logRequests_) logRequests_->stop();
+  if (resumeOffer_) resumeOffer_->stop();
   if (outputs_) outputs_->stop();
   api_.close();
 }
@@ -89,7 +108,7 @@ void Server::begin(std::string how) {
 
 bool Server::resume() {
   settle();
-  return logRequests_->resume();
+  return resumeOffer_->resume();
 }
 
 void Server::settle() {
@@ -100,12 +119,17 @@ void Server::settle() {
 }
 
 void Server::pass(const Batch& batch) {
-  Desk* desk = readyDesk_;
-  if (desk != nullptr) desk->watch(*batch);
-  api_.network().post([this, batch, desk] {
-    for (const Entry& entry : *batch) logEntry(entry);
+  const bool assembled = assembled_;
+  if (assembled) {
+    desk_->watch(*batch);
+    pieces_->watch(*batch);
+  }
+  api_.network().post([this, batch, assembled] {
+    for (const Entry& entry : *batch) printEntry(entry);
     api_.broadcaster().read(*batch);
-    if (desk != nullptr) desk->read(*batch);
+    if (!assembled) return;
+    desk_->read(*batch);
+    displays_->read(*batch);
   });
 }
 

@@ -6,12 +6,14 @@
 #include <string>
 #include <vector>
 
-#include "server/cli/commands/commands.hpp"
 #include "server/fleet/uplink/uplink.hpp"
 #include "server/live/services.hpp"
-#include "server/requests/desk/desk.hpp"
+#include "server/requests/desk/desk_topic.hpp"
+#include "server/requests/displays/display_requests.hpp"
 #include "server/requests/output_requests.hpp"
+#include "server/requests/pieces/piece_requests.hpp"
 #include "server/requests/resume_offer.hpp"
+#include "server/serve_options.hpp"
 #include "server/web/http/api_server.hpp"
 
 namespace colla::server {
@@ -41,13 +43,16 @@ class Server {
   // On the engine's strand.
   void pass(const Batch& batch);
 
-  std::atomic<Desk*> readyDesk_ = nullptr;
+  std::atomic<bool> assembled_ = false;
+  requests::ConcertLock lock_;
   web::ApiServer api_;
   Services services_;
-  std::optional<OutputRequests> outputs_;
-  std::optional<ResumeOffer> logRequests_;
+  std::optional<requests::OutputRequests> outputs_;
+  std::optional<requests::ResumeOffer> resumeOffer_;
   std::optional<Uplink> uplink_;
-  std::optional<Desk> desk_;
+  std::optional<requests::DeskTopic> desk_;
+  std::optional<requests::DisplayRequests> displays_;
+  std::optional<requests::PieceRequests> pieces_;
 };
 
 }  // namespace colla::server

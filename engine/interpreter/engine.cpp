@@ -82,7 +82,7 @@ std::optional<Refusal> Engine::setVariable(Seconds now, std::string_view name, c
   return refusal;
 }
 
-std::optional<Datum> Engine::variable(std::string_view name) {
+std::optional<Datum> Engine::variable(std::string_view name) const {
   const auto found = machine_->program().globals.find(withDollar(name));
   if (found == machine_->program().globals.end()) return std::nullopt;
   // No instant is running, so nothing else would bound the walk through a value that shares its parts.

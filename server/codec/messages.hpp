@@ -8,6 +8,7 @@ class Message;
 }
 
 namespace colla::v1 {
+class Access;
 class Clients;
 class Command;
 class Cue;

@@ -3,7 +3,6 @@
 #include <future>
 #include <utility>
 
-#include "server/live/services.hpp"
 #include "server/support/failure.hpp"
 #include "server/support/limits.hpp"
 
@@ -28,21 +27,20 @@ void BackgroundJobs::stop() {
 void BackgroundJobs::load(SharedFiles files, record::LoadScore request) {
   loader_.post([this, files = std::move(files), request = std::move(request)] {
     engine::Loaded loaded = files->loadOther(request.path);
-    for (record::Error& error : loadErrors(request, loaded)) services_.engine.report(std::move(error));
+    for (record::Error& error : loadErrors(request, loaded)) report_(std::move(error));
     if (!loaded.program) return;
     for (const engine::Diagnostic& warning : loaded.diagnostics) {
-      services_.engine.report(record::Warning{toText(warning.place), warning.text});
+      report_(record::Warning{toText(warning.place), warning.text});
     }
-    if (!request.alias) return services_.engine.load(files, std::move(loaded.program));
-    services_.engine.preload(*request.alias, std::move(loaded.program));
+    compiled_(files, request.alias, std::move(loaded.program));
   });
 }
 
 void BackgroundJobs::write(SharedFiles files, record::FileWrite request) {
   if (pendingBytes_ > limits::writeBacklogBytes) {
     if (overflowing_.exchange(true)) return;
-    return services_.engine.report(record::Error{
-        request.where, "the disk is too slow; text for \"" + request.path + "\" is being lost"});
+    return report_(record::Error{request.where,
+                                 "the disk is too slow; text for \"" + request.path + "\" is being lost"});
   }
   const std::size_t cost = request.text.size() + writeOverhead;
   pendingBytes_ += cost;
@@ -52,7 +50,7 @@ void BackgroundJobs::write(SharedFiles files, record::FileWrite request) {
       lastWriteProblem_.clear();
     } catch (const Failure& failure) {
       if (std::exchange(lastWriteProblem_, failure.what()) != failure.what() || request.truncate) {
-        services_.engine.report(record::Error{request.where, failure.what()});
+        report_(record::Error{request.where, failure.what()});
       }
     }
     if ((pendingBytes_ -= cost) == 0) overflowing_ = false;
@@ -79,7 +77,7 @@ void BackgroundJobs::run(SharedFiles files, record::System request) {
       running_.push_back({ShellCommand(request.command, files->workFolder()), request.where});
       reap();
     } catch (const Failure& failure) {
-      services_.engine.report(record::Error{request.where, failure.what()});
+      report_(record::Error{request.where, failure.what()});
     }
   });
 }
@@ -87,7 +85,7 @@ void BackgroundJobs::run(SharedFiles files, record::System request) {
 void BackgroundJobs::reap() {
   running_.remove_if([this](Running& job) {
     if (!job.command.ended()) return false;
-    if (job.command.problem()) services_.engine.report(record::Error{job.where, *job.command.problem()});
+    if (job.command.problem()) report_(record::Error{job.where, *job.command.problem()});
     return true;
   });
   if (!running_.empty()) reaper_.at(serverTime() + reapPeriod, [this] { reap(); });

@@ -8,17 +8,22 @@
 
 #include "engine/record.hpp"
 #include "server/io/score_files.hpp"
+#include "server/live/stream.hpp"
 #include "server/support/shell_command.hpp"
 #include "server/support/strand.hpp"
 
 namespace colla::server {
 
-struct Services;
 using SharedFiles = std::shared_ptr<const ScoreFiles>;
 
 class BackgroundJobs {
  public:
-  explicit BackgroundJobs(Services& services) : services_(services) {}
+  // Takes a score that another has asked for. `alias` is that of a preload.
+  using Compiled =
+      std::function<void(SharedFiles files, std::optional<std::string> alias, engine::ProgramPtr program)>;
+
+  BackgroundJobs(Compiled compiled, ReportRecord report)
+      : compiled_(std::move(compiled)), report_(std::move(report)) {}
   void stop();
 
   // Where scores are compiled.
@@ -40,7 +45,8 @@ class BackgroundJobs {
 
   void reap();
 
-  Services& services_;
+  Compiled compiled_;
+  ReportRecord report_;
   Strand loader_{"colla-loader"};
   Strand disk_{"colla-disk"};
   std::atomic<std::size_t> pendingBytes_ = 0;

@@ -4,7 +4,8 @@
 #include <cstring>
 #include <utility>
 
-#include "server/live/services.hpp"
+#include "server/live/engine_service.hpp"
+#include "server/live/follower_service.hpp"
 #include "server/log/performance_log.hpp"
 #include "server/support/failure.hpp"
 #include "server/support/metrics.hpp"
@@ -38,6 +39,12 @@ bool isTimeToReport(Seconds& next) {
 
 }  // namespace
 
+CaptureService::CaptureService(FollowerService& follower, EngineService& engine, log::PerformanceLog& log,
+                               std::string oscHost)
+    : follower_(follower), engine_(engine), log_(log), oscHost_(std::move(oscHost)) {
+  strand_.requestRealtime();
+}
+
 void CaptureService::stop() {
   drivers_.stop();
   strand_.stop();
@@ -52,8 +59,8 @@ void CaptureService::select(InputSpec spec, Locator locate, Selected selected) {
     } catch (const std::exception&) {
       return selected(0, std::current_exception());
     }
-    services_.engine.alarm({alarmKey, ""});
-    services_.engine.announce(installed_, [selected, ticket = ticket_] { selected(ticket, nullptr); });
+    engine_.alarm({alarmKey, ""});
+    engine_.announce(installed_, [selected, ticket = ticket_] { selected(ticket, nullptr); });
   });
 }
 
@@ -63,8 +70,8 @@ void CaptureService::abandon(Ticket ticket) {
     install({});
     const std::string text = "the client that was sending the audio has gone; there is no input now";
     warn(text);
-    services_.engine.alarm({alarmKey, text});
-    services_.engine.announce(installed_, {});
+    engine_.alarm({alarmKey, text});
+    engine_.announce(installed_, {});
   });
 }
 
@@ -78,7 +85,7 @@ CaptureService::Input CaptureService::open(InputSpec spec, const Locator& locate
     case Kind::midi: input.source = openMidiPort(spec); break;
     case Kind::stream: input.stream.emplace(spec.sampleRate); break;
     case Kind::pitches:
-      if (spec.oscPort != 0) input.source = openOscPitches(services_.options.osc.host, spec.oscPort);
+      if (spec.oscPort != 0) input.source = openOscPitches(oscHost_, spec.oscPort);
       break;
   }
   spec.data.reset();
@@ -107,7 +114,7 @@ CaptureService::Input CaptureService::openInPlaceOfCurrent(const InputSpec& spec
       install(open(previous, locate));
     } catch (const Failure& failure) {
       warn(failure.what());
-      services_.engine.announce(installed_, {});
+      engine_.announce(installed_, {});
     }
     throw;
   }
@@ -140,8 +147,8 @@ void CaptureService::checkPresence() {
 void CaptureService::lose(Ticket ticket, const std::string& text) {
   if (ticket != ticket_) return;
   const std::string notice = text + "; it will be used again when it is back";
-  services_.engine.report(engine::record::Error{"", notice});
-  services_.engine.alarm({alarmKey, notice});
+  engine_.report(engine::record::Error{"", notice});
+  engine_.alarm({alarmKey, notice});
   reopen(ticket);
 }
 
@@ -150,8 +157,8 @@ void CaptureService::reopen(Ticket ticket) {
   install({.spec = installed_});
   try {
     install(open(installed_, {}));
-    services_.engine.alarm({alarmKey, ""});
-    services_.engine.report(engine::record::Info{"the input is back: " + toText(installed_)});
+    engine_.alarm({alarmKey, ""});
+    engine_.report(engine::record::Info{"the input is back: " + toText(installed_)});
   } catch (const std::exception&) {
     retry_.at(serverTime() + reopenPeriod, [this, current = ticket_] { reopen(current); });
   }
@@ -193,11 +200,11 @@ void CaptureService::audio(Seconds start, std::vector<float> samples, double rat
   }
   overwhelmed_ = false;
   silenceBadSamples(samples);
-  services_.engine.log().hear(start, samples, rate);
+  log_.hear(start, samples, rate);
   waitingSamples.set(static_cast<std::int64_t>(unheardSamples_ += samples.size()));
   if (std::exchange(audioBroken_, false) && audioEnd_) gap(std::max(start - *audioEnd_, Seconds::zero()));
   audioEnd_ = start + Seconds(samples.size() / rate);
-  services_.follower.listen([this, start, samples = std::move(samples), rate](Follower& follower) {
+  follower_.listen([this, start, samples = std::move(samples), rate](Follower& follower) {
     waitingSamples.set(static_cast<std::int64_t>(unheardSamples_ -= samples.size()));
     return follower.hearAudio(start, samples, rate);
   });
@@ -216,23 +223,21 @@ void CaptureService::silenceBadSamples(std::vector<float>& samples) {
 }
 
 void CaptureService::gap(Seconds length) {
-  services_.follower.listen([length](Follower& follower) {
+  follower_.listen([length](Follower& follower) {
     follower.hearGap(length);
     return std::span<const follower::Finding>();
   });
 }
 
 void CaptureService::midi(Seconds time, MidiMessage message) {
-  services_.follower.listen([=](Follower& follower) { return follower.hearMidi(time, message); });
+  follower_.listen([=](Follower& follower) { return follower.hearMidi(time, message); });
 }
 
 void CaptureService::pitch(Seconds time, double note, double amplitude) {
-  services_.follower.listen([=](Follower& follower) { return follower.hearPitch(time, note, amplitude); });
+  follower_.listen([=](Follower& follower) { return follower.hearPitch(time, note, amplitude); });
 }
 
-void CaptureService::warn(const std::string& text) {
-  services_.engine.report(engine::record::Warning{"", text});
-}
+void CaptureService::warn(const std::string& text) { engine_.report(engine::record::Warning{"", text}); }
 
 void CaptureService::overran() {
   overruns.add();
@@ -246,11 +251,10 @@ void CaptureService::vanished(const std::string& text) {
 }
 
 void CaptureService::finished() {
-  if (!input_.spec.loop)
-    return services_.engine.report(engine::record::Info{"the input has come to its end"});
+  if (!input_.spec.loop) return engine_.report(engine::record::Info{"the input has come to its end"});
   if (run_.transport != engine::Transport::following) return;
-  services_.engine.command("stop", {}, "looped input");
-  services_.engine.command("start", {}, "looped input");
+  engine_.command("stop", {}, "looped input");
+  engine_.command("start", {}, "looped input");
 }
 
 }  // namespace colla::server

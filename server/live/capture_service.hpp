@@ -15,7 +15,12 @@
 
 namespace colla::server {
 
-struct Services;
+class EngineService;
+class FollowerService;
+
+namespace log {
+class PerformanceLog;
+}
 
 class CaptureService : private InputReceiver {
  public:
@@ -26,7 +31,9 @@ class CaptureService : private InputReceiver {
   // Called on any thread, once the change is in the stream, or with why there is none.
   using Selected = std::function<void(Ticket, std::exception_ptr)>;
 
-  explicit CaptureService(Services& services) : services_(services) { strand_.requestRealtime(); }
+  // `log` records the sound, and `oscHost` is where a port for pitches listens.
+  CaptureService(FollowerService& follower, EngineService& engine, log::PerformanceLog& log,
+                 std::string oscHost);
   void stop();
 
   // When the input cannot be opened, the one before it goes on.
@@ -71,7 +78,10 @@ class CaptureService : private InputReceiver {
   void vanished(const std::string& text) override;
   void finished() override;
 
-  Services& services_;
+  FollowerService& follower_;
+  EngineService& engine_;
+  log::PerformanceLog& log_;
+  const std::string oscHost_;
   Strand strand_{"colla-capture"};
   Strand drivers_{"colla-drivers"};
   // On the drivers' strand.

@@ -8,9 +8,10 @@
 #include "server/io/osc/destinations.hpp"
 #include "server/io/osc/packets.hpp"
 #include "server/io/osc/sender.hpp"
+#include "server/io/outputs/options.hpp"
 #include "server/io/outputs/patchbay.hpp"
 #include "server/io/outputs/ports/ports.hpp"
-#include "server/live/services.hpp"
+#include "server/live/follower_service.hpp"
 #include "server/support/console_messages.hpp"
 
 namespace colla::server {
@@ -63,15 +64,19 @@ bool isOnCommandLine(const OutputOptions& options, const Destination& destinatio
 
 class CueSender::State final : private outputs::Patchbay::Host {
  public:
-  State(Services& services, Strand& strand)
-      : services_(services),
+  State(const OutputOptions& options, const std::vector<std::string>& allowed, Strand& strand,
+        FollowerService& follower, ReportRecord report, RaiseAlarm alarm)
+      : options_(options),
+        allowed_(allowed),
         strand_(strand),
-        allowed_(services.options.osc.allowedDestinations),
+        follower_(follower),
+        report_(std::move(report)),
+        alarm_(std::move(alarm)),
         sender(strand,
                [this](const std::string& problem) {
-                 services_.engine.report(record::Error{"", problem});
+                 report_(record::Error{"", problem});
                }),
-        patchbay(*this, tapsOf(services.options.outputs)) {}
+        patchbay(*this, tapsOf(options)) {}
 
   // After anything that may have moved the patchbay's deadline or changed its summary.
   void settle() {
@@ -80,7 +85,7 @@ class CueSender::State final : private outputs::Patchbay::Host {
     }
     if (!patchbay.takeChange()) return;
     const Seconds latency = patchbay.longestLatency();
-    if (std::exchange(latency_, latency) != latency) services_.follower.setOutputLatency(latency);
+    if (std::exchange(latency_, latency) != latency) follower_.setOutputLatency(latency);
     if (watcher) watcher(patchbay.summary());
   }
 
@@ -93,15 +98,14 @@ class CueSender::State final : private outputs::Patchbay::Host {
 
   outputs::Patchbay::Opened open(const Destination& destination, const outputs::Routing& routing,
                                  std::uint64_t ticket) override {
-    const OutputOptions& options = services_.options.outputs;
     expectsSoundCard_ = expectsSoundCard_ || !routing.synthDevice.empty();
     const outputs::HealthReport report = [this, destination, ticket](const Health& health) {
       strand_.post([this, destination, ticket, health] { takeHealth(destination, ticket, health); });
     };
     if (destination.kind == Kind::synth)
-      return {outputs::openSynth(routing.synthDevice, options.soundfont, report)};
+      return {outputs::openSynth(routing.synthDevice, options_.soundfont, report)};
     if (destination.kind == Kind::midi) return {outputs::openMidi(destination.address, report)};
-    const osc::Destinations* only = isOnCommandLine(options, destination) ? nullptr : &allowed_;
+    const osc::Destinations* only = isOnCommandLine(options_, destination) ? nullptr : &allowed_;
     const Endpoint peer = parseEndpoint(destination.address).value_or(Endpoint{});
     if (destination.kind == Kind::pd) return {outputs::openPd(peer, only, report)};
     return {std::make_unique<OscOut>(sender, peer, only), true};
@@ -112,9 +116,9 @@ class CueSender::State final : private outputs::Patchbay::Host {
     closer_.post([held = std::shared_ptr<outputs::Sink>(std::move(sink))]() mutable { held.reset(); });
   }
 
-  void warn(const std::string& text) override { services_.engine.report(record::Warning{"", text}); }
+  void warn(const std::string& text) override { report_(record::Warning{"", text}); }
 
-  void echo(double pitch) override { services_.follower.obey(follower::echoOf(pitch)); }
+  void echo(double pitch) override { follower_.obey(follower::echoOf(pitch)); }
 
   void takeHealth(const Destination& destination, std::uint64_t ticket, const Health& health) {
     if (!patchbay.setHealth(serverTime(), ticket, health)) return;
@@ -136,12 +140,15 @@ class CueSender::State final : private outputs::Patchbay::Host {
       alarmed_.insert(destination);
       console::warning(text);
     }
-    services_.engine.alarm({"output " + toText(destination), text});
+    alarm_({"output " + toText(destination), text});
   }
 
-  Services& services_;
-  Strand& strand_;
+  const OutputOptions& options_;
   const osc::Destinations allowed_;
+  Strand& strand_;
+  FollowerService& follower_;
+  ReportRecord report_;
+  RaiseAlarm alarm_;
   Strand closer_{"colla-closer"};  // a driver may take seconds to let go
   Timer timer_{strand_};
   std::optional<Seconds> deadline_;
@@ -156,8 +163,10 @@ class CueSender::State final : private outputs::Patchbay::Host {
   std::function<void(const outputs::Summary&)> watcher;
 };
 
-CueSender::CueSender(Services& services, Strand& strand)
-    : state_(std::make_unique<State>(services, strand)) {}
+CueSender::CueSender(const OutputOptions& options, const std::vector<std::string>& allowed, Strand& strand,
+                     FollowerService& follower, ReportRecord report, RaiseAlarm alarm)
+    : state_(
+          std::make_unique<State>(options, allowed, strand, follower, std::move(report), std::move(alarm))) {}
 CueSender::~CueSender() = default;
 
 void CueSender::take(const engine::Record& record) {

@@ -1,23 +1,30 @@
-// Where the score's plain messages go. It lives on the engine's strand.
+// Sends the score's plain messages, which are its cues, to the outputs. It lives on the engine's strand.
 #pragma once
 
 #include <functional>
 #include <memory>
+#include <string>
+#include <vector>
 
 #include "engine/engine.hpp"
 #include "server/io/outputs/routing.hpp"
+#include "server/live/stream.hpp"
 #include "server/support/strand.hpp"
 
 namespace colla::server {
 
-struct Services;
+class FollowerService;
+struct OutputOptions;
 namespace outputs {
 struct Summary;
 }
 
 class CueSender {
  public:
-  CueSender(Services& services, Strand& strand);
+  // `options` must outlive it. `allowed` are the rules of osc::Destinations. The follower is told the
+  // outputs' latency, and the notes that it may hear from them.
+  CueSender(const OutputOptions& options, const std::vector<std::string>& allowed, Strand& strand,
+            FollowerService& follower, ReportRecord report, RaiseAlarm alarm);
   ~CueSender();
 
   // Every record, as it is made and before the rest of its instant has run.

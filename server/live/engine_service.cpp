@@ -4,7 +4,8 @@
 
 #include "server/io/osc/score_sockets.hpp"
 #include "server/live/cue_sender.hpp"
-#include "server/live/services.hpp"
+#include "server/live/follower_service.hpp"
+#include "server/live/options.hpp"
 #include "server/log/performance_log.hpp"
 #include "server/support/console_messages.hpp"
 #include "server/support/limits.hpp"
@@ -23,25 +24,31 @@ constexpr Seconds longestTurn{0.005};
 
 }  // namespace
 
-EngineService::EngineService(Services& services, StreamReader reader)
-    : services_(services),
+EngineService::EngineService(const LiveOptions& options, FollowerService& follower, BackgroundJobs& jobs,
+                             RunChanged runChanged, StreamReader reader)
+    : follower_(follower),
+      jobs_(jobs),
+      onRun_(std::move(runChanged)),
+      allowSystem_(options.allowSystem),
       stream_(std::move(reader), limits::recordBacklog),
-      outputs_(std::make_unique<CueSender>(services, strand_)),
-      channels_(std::make_unique<osc::ScoreSockets>(
-          services.options.osc, strand_, [this](engine::Record::Body problem) { report(std::move(problem)); },
+      cues_(std::make_unique<CueSender>(options.outputs, options.osc.allowedDestinations, strand_, follower,
+                                        reporter(), alarmRaiser())),
+      sockets_(std::make_unique<osc::ScoreSockets>(
+          options.osc, strand_, reporter(),
           [this](int port, const osc::Message& message) {
-            step([&](engine::Engine&, Seconds) {
+            step([&](const engine::Engine&, Seconds) {
               logged_.tell(input::Osc{port, message.address, message.args});
             });
           })),
-      files_(std::make_shared<ScoreFiles>(ScoreFiles::uploaded("", {}, services.options.dataFolder))),
-      log_(std::make_unique<log::PerformanceLog>(services.options,
-                                                 [this](const std::string& key, const std::string& text) {
-                                                   if (!text.empty()) console::error(text);
-                                                   alarm({key, text});
-                                                 })),
-      logged_(*this, {.seed = services.options.seed, .allowSystem = services.options.allowSystem},
-              services.options.log.disabled ? nullptr : log_.get()) {
+      files_(std::make_shared<ScoreFiles>(ScoreFiles::uploaded("", {}, options.dataFolder))),
+      log_(std::make_unique<log::PerformanceLog>(
+          log::PerformanceLog::Options{options.dataFolder, options.log, options.seed, options.allowSystem},
+          [this](const std::string& key, const std::string& text) {
+            if (!text.empty()) console::error(text);
+            alarm({key, text});
+          })),
+      logged_(*this, {.seed = options.seed, .allowSystem = options.allowSystem},
+              options.log.disabled ? nullptr : log_.get()) {
   run_.score = logged_.engine().score();
   strand_.requestRealtime();
 }
@@ -49,7 +56,7 @@ EngineService::EngineService(Services& services, StreamReader reader)
 EngineService::~EngineService() = default;
 
 void EngineService::stop() {
-  post([this](engine::Engine&, Seconds) { logged_.tell(input::Command{"stop", {}}, "shutdown"); });
+  post([this](const engine::Engine&, Seconds) { logged_.tell(input::Command{"stop", {}}, "shutdown"); });
   strand_.stop();
   log_->stop();
 }
@@ -71,11 +78,11 @@ void EngineService::load(SharedFiles files, engine::ProgramPtr program, Task the
   text.fromNetwork = files->fromNetwork();
   post(
       [this, text = std::move(text), files = std::move(files),
-       held = std::make_shared<engine::ProgramPtr>(std::move(program))](engine::Engine&, Seconds) {
+       held = std::make_shared<engine::ProgramPtr>(std::move(program))](const engine::Engine&, Seconds) {
         // The old score's abort handlers still write to its own folder.
         if (run_.transport != Transport::stopped) logged_.tell(input::Command{"stop", {}}, "load");
         files_ = files;
-        channels_->beforeLoad(files->fromNetwork());
+        sockets_->beforeLoad(files->fromNetwork());
         logged_.tell(text, {}, std::move(*held));
       },
       std::move(then));
@@ -85,18 +92,18 @@ void EngineService::preload(std::string alias, engine::ProgramPtr program) {
   input::Load text = log::textOf(*program);
   text.alias = std::move(alias);
   post([this, text = std::move(text), held = std::make_shared<engine::ProgramPtr>(std::move(program))](
-           engine::Engine&, Seconds) { logged_.tell(text, {}, std::move(*held)); });
+           const engine::Engine&, Seconds) { logged_.tell(text, {}, std::move(*held)); });
 }
 
 void EngineService::watch(std::string name, bool watched) {
-  post([this, watch = input::Watch{std::move(name), watched}](engine::Engine&, Seconds) {
+  post([this, watch = input::Watch{std::move(name), watched}](const engine::Engine&, Seconds) {
     logged_.tell(watch);
   });
 }
 
 void EngineService::command(std::string name, std::vector<engine::Datum> args, std::string sender) {
   post([this, command = input::Command{std::move(name), std::move(args)}, sender = std::move(sender)](
-           engine::Engine&, Seconds) {
+           const engine::Engine&, Seconds) {
     if (const auto refusal = logged_.tell(command, sender).refusal) {
       logged_.report(record::Error{"", sender + ": " + refusal->text});
     }
@@ -104,7 +111,7 @@ void EngineService::command(std::string name, std::vector<engine::Datum> args, s
 }
 
 void EngineService::hear(std::vector<follower::Finding> findings) {
-  post([this, findings = std::move(findings)](engine::Engine&, Seconds now) {
+  post([this, findings = std::move(findings)](const engine::Engine&, Seconds now) {
     for (const follower::Finding& finding : findings) {
       if (const auto* reading = std::get_if<follower::Reading>(&finding.body)) {
         const engine::Hearing& hearing = reading->hearing;
@@ -112,7 +119,7 @@ void EngineService::hear(std::vector<follower::Finding> findings) {
         stream_.add(now, *reading);
       } else {
         engine::Detection detection = std::get<engine::Detection>(finding.body);
-        detection.lead = outputs_->lead(now - detection.onset);
+        detection.lead = cues_->lead(now - detection.onset);
         logged_.detect(detection);
       }
     }
@@ -120,12 +127,12 @@ void EngineService::hear(std::vector<follower::Finding> findings) {
 }
 
 void EngineService::report(engine::Record::Body body) {
-  post([this, body = std::move(body)](engine::Engine&, Seconds) { logged_.report(body); });
+  post([this, body = std::move(body)](const engine::Engine&, Seconds) { logged_.report(body); });
 }
 
 void EngineService::announce(InputSpec input, Task then) {
   post(
-      [this, input = std::move(input)](engine::Engine&, Seconds now) {
+      [this, input = std::move(input)](const engine::Engine&, Seconds now) {
         log_->setting("input", toText(input));
         stream_.add(now, input);
       },
@@ -133,7 +140,7 @@ void EngineService::announce(InputSpec input, Task then) {
 }
 
 void EngineService::alarm(Alarm alarm) {
-  post([this, alarm = std::move(alarm)](engine::Engine&, Seconds now) { stream_.add(now, alarm); });
+  post([this, alarm = std::move(alarm)](const engine::Engine&, Seconds now) { stream_.add(now, alarm); });
 }
 
 void EngineService::step(const Work& work) {
@@ -158,18 +165,18 @@ void EngineService::settle() {
     const Seconds time = record.time;
     const bool newScore = std::holds_alternative<record::ScoreChange>(record.body);
     trackRun(record);
-    if (follower::Follower::concerns(record)) services_.follower.obey(record);
+    if (follower::Follower::concerns(record)) follower_.obey(record);
     stream_.add(std::move(record));
     if (newScore) {
       run_.score = logged_.engine().score();
-      services_.follower.load(run_.score);
-      outputs_->load(run_.score);
+      follower_.load(run_.score);
+      cues_->load(run_.score);
       stream_.add(time, run_.score);
     }
   }
   emitted_.clear();
-  outputs_->flush(logged_.engine(), logged_.now());
-  if (std::exchange(runChanged_, false)) services_.capture.onRun(run_);
+  cues_->flush(logged_.engine(), logged_.now());
+  if (std::exchange(runChanged_, false)) onRun_(run_);
   stream_.flush();
   log_->flush();
   const std::optional<Seconds> next = logged_.engine().nextDeadline();
@@ -207,19 +214,19 @@ void EngineService::take(const engine::Record& record) {
 
 // Cues leave from here, before the rest of their instant has run.
 void EngineService::carryOut(const engine::Record& record) {
-  outputs_->take(record);
-  channels_->take(record);
+  cues_->take(record);
+  sockets_->take(record);
   if (const auto* write = std::get_if<record::FileWrite>(&record.body)) {
-    services_.jobs.write(files_, *write);
+    jobs_.write(files_, *write);
   } else if (const auto* load = std::get_if<record::LoadScore>(&record.body)) {
-    services_.jobs.load(files_, *load);
+    jobs_.load(files_, *load);
   } else if (const auto* system = std::get_if<record::System>(&record.body)) {
-    if (system->allowed && services_.options.allowSystem) services_.jobs.run(files_, *system);
+    if (system->allowed && allowSystem_) jobs_.run(files_, *system);
   }
 }
 
 engine::FileContent EngineService::readFile(const std::string& path) {
-  services_.jobs.awaitWrites();
+  jobs_.awaitWrites();
   return files_->read(path);
 }
 

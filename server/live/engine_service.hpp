@@ -15,20 +15,26 @@
 namespace colla::server {
 
 class CueSender;
+class FollowerService;
+struct LiveOptions;
 namespace osc {
 class ScoreSockets;
 }
 
 class EngineService : private log::World {
  public:
-  using Work = std::function<void(engine::Engine& engine, Seconds now)>;
+  using Work = std::function<void(const engine::Engine& engine, Seconds now)>;
+  // Called on its strand, for the inputs that perform the piece.
+  using RunChanged = std::function<void(const RunState& run)>;
 
-  EngineService(Services& services, StreamReader reader);
+  // `options` must outlive it.
+  EngineService(const LiveOptions& options, FollowerService& follower, BackgroundJobs& jobs,
+                RunChanged runChanged, StreamReader reader);
   ~EngineService() override;
   void stop();
 
-  // Runs `work` on the engine's strand, and `then` once its records are in the stream. The work may question
-  // the engine, but changes it only through `tell`.
+  // Runs `work` on the engine's strand, and `then` once its records are in the stream. The work can only
+  // question the engine, since every change must pass through `tell` and so into the log.
   void post(Work work, Task then = {});
   // Inside such work: logs an input, and gives it to the engine. `sender` says who asked.
   log::Answer tell(const log::Input& input, std::string sender);
@@ -44,13 +50,15 @@ class EngineService : private log::World {
   void report(engine::Record::Body body);
   void announce(InputSpec input, Task then);
   void alarm(Alarm alarm);
+  ReportRecord reporter() { return std::bind_front(&EngineService::report, this); }
+  RaiseAlarm alarmRaiser() { return std::bind_front(&EngineService::alarm, this); }
 
   Strand& strand() { return strand_; }
   log::PerformanceLog& log() { return *log_; }
   // These are for the engine's strand only.
   const SharedFiles& files() const { return files_; }  // what the loaded score may touch
-  CueSender& outputs() { return *outputs_; }
-  osc::ScoreSockets& channels() { return *channels_; }
+  CueSender& cues() { return *cues_; }
+  osc::ScoreSockets& sockets() { return *sockets_; }
 
  private:
   void take(const engine::Record& record) override;
@@ -62,12 +70,15 @@ class EngineService : private log::World {
   void carryOut(const engine::Record& record);
   void trackRun(const engine::Record& record);
 
-  Services& services_;
+  FollowerService& follower_;
+  BackgroundJobs& jobs_;
+  RunChanged onRun_;
+  const bool allowSystem_;
   Strand strand_{"colla-engine"};
   Timer timer_{strand_};
   StreamWriter stream_;
-  std::unique_ptr<CueSender> outputs_;
-  std::unique_ptr<osc::ScoreSockets> channels_;
+  std::unique_ptr<CueSender> cues_;
+  std::unique_ptr<osc::ScoreSockets> sockets_;
   SharedFiles files_;
   std::vector<engine::Record> emitted_;  // during the engine's present call
   Seconds runStart_{};

@@ -1,7 +1,5 @@
 #include "server/live/follower_service.hpp"
 
-#include "server/live/services.hpp"
-
 namespace colla::server {
 namespace {
 
@@ -21,8 +19,7 @@ void FollowerService::load(std::shared_ptr<const engine::Score> score) {
 
 void FollowerService::obey(engine::Record record) {
   strand_.post([this, record = std::move(record)] {
-    if (const auto warning = follower_.obey(record))
-      services_.engine.report(engine::record::Warning{"", *warning});
+    if (const auto warning = follower_.obey(record)) report_(engine::record::Warning{"", *warning});
   });
 }
 
@@ -42,7 +39,7 @@ void FollowerService::tick() {
 }
 
 void FollowerService::pass(std::span<const follower::Finding> findings) {
-  if (!findings.empty()) services_.engine.hear({findings.begin(), findings.end()});
+  if (!findings.empty()) found_({findings.begin(), findings.end()});
 }
 
 }  // namespace colla::server

@@ -4,19 +4,22 @@
 #include <functional>
 #include <memory>
 #include <span>
+#include <vector>
 
 #include "server/follower/follower.hpp"
+#include "server/live/stream.hpp"
 #include "server/support/strand.hpp"
 
 namespace colla::server {
-
-struct Services;
 
 class FollowerService {
  public:
   using Listening = std::function<std::span<const follower::Finding>(follower::Follower&)>;
 
-  explicit FollowerService(Services& services) : services_(services) {}
+  using Found = std::function<void(std::vector<follower::Finding> findings)>;
+
+  // Both are called on its strand.
+  FollowerService(Found found, ReportRecord report) : found_(std::move(found)), report_(std::move(report)) {}
   void start();
   void stop() { strand_.stop(); }
 
@@ -29,7 +32,8 @@ class FollowerService {
   void tick();
   void pass(std::span<const follower::Finding> findings);
 
-  Services& services_;
+  Found found_;
+  ReportRecord report_;
   Strand strand_{"colla-follower"};
   Timer timer_{strand_};
   follower::Follower follower_;

@@ -6,10 +6,9 @@
 #include "server/io/osc/options.hpp"
 #include "server/io/outputs/options.hpp"
 #include "server/log/options.hpp"
+#include "server/support/data_folder.hpp"
 
 namespace colla::server {
-
-constexpr const char* defaultDataFolder = "colla-data";
 
 // Of the services that make the music.
 struct LiveOptions {

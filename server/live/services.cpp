@@ -7,7 +7,18 @@
 namespace colla::server {
 
 Services::Services(const LiveOptions& settings, StreamReader reader)
-    : options(settings), jobs(*this), engine(*this, std::move(reader)), follower(*this), capture(*this) {
+    : options(settings),
+      jobs(
+          [this](SharedFiles files, std::optional<std::string> alias, engine::ProgramPtr program) {
+            if (alias) return engine.preload(std::move(*alias), std::move(program));
+            engine.load(std::move(files), std::move(program));
+          },
+          [this](engine::Record::Body body) { engine.report(std::move(body)); }),
+      follower([this](std::vector<follower::Finding> findings) { engine.hear(std::move(findings)); },
+               [this](engine::Record::Body body) { engine.report(std::move(body)); }),
+      engine(
+          options, follower, jobs, [this](const RunState& run) { capture.onRun(run); }, std::move(reader)),
+      capture(follower, engine, engine.log(), options.osc.host) {
   follower.start();
   engine.log().start();
 }

@@ -11,6 +11,7 @@
 
 namespace colla::server {
 
+// Only this knows them all. Each is given the others that it calls, or just the calls.
 struct Services {
   Services(const LiveOptions& settings, StreamReader reader);
   ~Services() { stop(); }
@@ -20,8 +21,8 @@ struct Services {
 
   const LiveOptions options;
   BackgroundJobs jobs;
-  EngineService engine;
   FollowerService follower;
+  EngineService engine;
   CaptureService capture;
 
  private:

@@ -20,6 +20,10 @@ struct Alarm {
   std::string text;
 };
 
+// What a part is given in place of the whole EngineService, if it only has news. Any thread may call them.
+using ReportRecord = std::function<void(engine::Record::Body body)>;
+using RaiseAlarm = std::function<void(Alarm alarm)>;
+
 struct Entry {
   // A score follows the ScoreChange record that announces it; an InputSpec is the input now in use.
   using Body =

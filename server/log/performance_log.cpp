@@ -162,7 +162,7 @@ class PerformanceLog::Tap {
   bool fromNetwork_ = false;
 };
 
-PerformanceLog::PerformanceLog(const LiveOptions& options, Alarm alarm) {
+PerformanceLog::PerformanceLog(const Options& options, Alarm alarm) {
   if (options.log.disabled) return;
   // Or a limit on the size of files would end the program, where it should only fail a write.
   std::signal(SIGXFSZ, SIG_IGN);

@@ -8,8 +8,8 @@
 #include <string>
 
 #include "engine/record.hpp"
-#include "server/live/options.hpp"
 #include "server/log/inputs.hpp"
+#include "server/log/options.hpp"
 #include "server/support/strand.hpp"
 
 namespace colla::server::log {
@@ -19,8 +19,16 @@ class PerformanceLog {
   // From the log's threads. An empty text ends the alarm of that key.
   using Alarm = std::function<void(const std::string& key, const std::string& text)>;
 
+  struct Options {
+    std::string dataFolder;
+    LogOptions log;
+    // The engine's, which a replay needs.
+    std::uint64_t seed = 1;
+    bool allowSystem = false;
+  };
+
   // With options.log.disabled, it does nothing.
-  PerformanceLog(const LiveOptions& options, Alarm alarm);
+  PerformanceLog(const Options& options, Alarm alarm);
   ~PerformanceLog();
   // Opens the log. No alarm comes before this.
   void start();

@@ -28,7 +28,7 @@ metrics::Number lostTotal("log_lost_total", "Records and inputs that the log had
 
 }  // namespace
 
-PerformanceLog::Writer::Writer(const LiveOptions& options, Alarm alarm, const std::string& session)
+PerformanceLog::Writer::Writer(const Options& options, Alarm alarm, const std::string& session)
     : dataFolder_(options.dataFolder),
       session_(session),
       alarm_(std::move(alarm)),

@@ -28,7 +28,7 @@ class PerformanceLog::Writer {
     Batch* next = nullptr;
   };
 
-  Writer(const LiveOptions& options, Alarm alarm, const std::string& session);
+  Writer(const Options& options, Alarm alarm, const std::string& session);
   ~Writer() { stop(); }
 
   void start();

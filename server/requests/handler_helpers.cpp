@@ -1,7 +1,7 @@
 #include "server/requests/handler_helpers.hpp"
 
 #include "server/codec/convert.hpp"
-#include "server/live/services.hpp"
+#include "server/live/engine_service.hpp"
 #include "server/support/failure.hpp"
 
 namespace colla::server::requests {
@@ -21,10 +21,10 @@ void on(Strand& strand, const web::CallPtr& call, Task work) {
   });
 }
 
-void onEngine(Services& services, const web::CallPtr& call, EngineWork work, Task last) {
-  services.engine.post([call, work = std::move(work)](
-                           Engine& engine, Seconds now) { call->attempt([&] { work(engine, now); }); },
-                       [call, last = std::move(last)] { call->finish(last); });
+void onEngine(EngineService& service, const web::CallPtr& call, EngineWork work, Task last) {
+  service.post([call, work = std::move(work)](const Engine& engine,
+                                              Seconds now) { call->attempt([&] { work(engine, now); }); },
+               [call, last = std::move(last)] { call->finish(last); });
 }
 
 void check(const std::optional<engine::Refusal>& refusal) {

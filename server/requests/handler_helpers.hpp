@@ -9,18 +9,18 @@
 #include "server/web/sessions/call.hpp"
 
 namespace colla::server {
-struct Services;
+class EngineService;
 }
 
 namespace colla::server::requests {
 
-using EngineWork = std::function<void(engine::Engine& engine, Seconds now)>;
+using EngineWork = std::function<void(const engine::Engine& engine, Seconds now)>;
 
 // The three ways to carry a request out: here, on another strand, or with the engine. The
 // response follows any updates that the work caused. `last` runs on the network's strand.
 void here(const web::CallPtr& call, const Task& work);
 void on(Strand& strand, const web::CallPtr& call, Task work);
-void onEngine(Services& services, const web::CallPtr& call, EngineWork work, Task last = {});
+void onEngine(EngineService& service, const web::CallPtr& call, EngineWork work, Task last = {});
 
 // Throws the refusal as a Failure.
 void check(const std::optional<engine::Refusal>& refusal);

@@ -13,10 +13,15 @@
 #include "server/support/failure.hpp"
 #include "server/web/http/api_server.hpp"
 
-namespace colla::server::log {
+namespace colla::server::requests {
 namespace {
 
 using codec::validText;
+using log::Format;
+using log::Performance;
+using log::RecordReader;
+using log::Search;
+using log::Store;
 using Kind = Failure::Kind;
 
 // How soon clients learn of what another program did to the log.
@@ -106,10 +111,10 @@ void get(Store* store, const v1::Request& request, v1::Response& response) {
   out.set_seed(performance.seed);
   out.set_server_version(validText(performance.version));
   for (const std::filesystem::path& path : store->recordings(performance.id)) {
-    out.add_recordings(validText((recordingsFolder({}) / path.filename()).string()));
+    out.add_recordings(validText((log::recordingsFolder({}) / path.filename()).string()));
   }
-  if (const std::optional<input::Load> text = scoreOf(*store, performance)) {
-    if (const auto score = compile(*text).score) codec::fill(*out.mutable_score(), *score);
+  if (const std::optional<log::input::Load> text = scoreOf(*store, performance)) {
+    if (const auto score = log::compile(*text).score) codec::fill(*out.mutable_score(), *score);
   }
   fillEvents(out, *store, performance);
 }
@@ -160,9 +165,10 @@ void fill(v1::PerformanceSummary& out, const Performance& performance) {
   out.set_score_digest(validText(performance.scoreDigest));
   out.set_started(performance.started);
   out.set_duration(performance.duration());
-  out.set_state(performance.state == Progress::State::running ? v1::PerformanceSummary::STATE_RUNNING
-                : performance.state == Progress::State::ended ? v1::PerformanceSummary::STATE_ENDED
-                                                              : v1::PerformanceSummary::STATE_INTERRUPTED);
+  out.set_state(performance.state == log::Progress::State::running ? v1::PerformanceSummary::STATE_RUNNING
+                : performance.state == log::Progress::State::ended
+                    ? v1::PerformanceSummary::STATE_ENDED
+                    : v1::PerformanceSummary::STATE_INTERRUPTED);
   out.set_mode(performance.beganPlaying ? v1::TRANSPORT_STATE_PLAYING : v1::TRANSPORT_STATE_FOLLOWING);
   out.set_records(performance.records);
   out.set_events(performance.events);
@@ -180,7 +186,7 @@ LogRequests::LogRequests(web::ApiServer& api, std::string dataFolder, Hooks hook
   using Reader = void (*)(Store*, const v1::Request&, v1::Response&);
   const auto add = [this](int request, Reader work) {
     api_.routes().add(request, [this, work](const web::CallPtr& call) {
-      requests::on(strand_, call, [this, call, work] {
+      on(strand_, call, [this, call, work] {
         if (hooks_.beforeReading) hooks_.beforeReading();
         withStore([&](Store* store) { work(store, call->request, call->response()); });
         if (work == erase) publish();
@@ -240,4 +246,4 @@ void LogRequests::publish() {
       [&api = api_, state] { api.broadcaster().publishState(v1::TOPIC_LOG, state, serverTime()); });
 }
 
-}  // namespace colla::server::log
+}  // namespace colla::server::requests

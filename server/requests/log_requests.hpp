@@ -19,9 +19,9 @@ namespace colla::server::web {
 class ApiServer;
 }
 
-namespace colla::server::log {
+namespace colla::server::requests {
 
-void fill(v1::PerformanceSummary& out, const Performance& performance);
+void fill(v1::PerformanceSummary& out, const log::Performance& performance);
 
 class LogRequests {
  public:
@@ -29,7 +29,7 @@ class LogRequests {
   struct Hooks {
     Task beforeReading;
     // `store` is null while there is no log to read.
-    std::function<void(v1::LogState& state, Store* store)> describe;
+    std::function<void(v1::LogState& state, log::Store* store)> describe;
   };
 
   // Before the API server opens. It refuses resume_performance, until another handler takes that request.
@@ -43,7 +43,7 @@ class LogRequests {
 
   Strand& strand() { return strand_; }
   // On the strand: runs `work` with the log, or with null if there is none. Throws Failure.
-  void withStore(const std::function<void(Store*)>& work);
+  void withStore(const std::function<void(log::Store*)>& work);
 
  private:
   void publish();
@@ -53,7 +53,7 @@ class LogRequests {
   Hooks hooks_;
   Strand strand_{"colla-history"};
   Timer timer_{strand_};
-  std::optional<Store> store_;
+  std::optional<log::Store> store_;
 };
 
-}  // namespace colla::server::log
+}  // namespace colla::server::requests

@@ -6,17 +6,18 @@
 
 #include "server/codec/stored_settings.hpp"
 #include "server/io/osc/destinations.hpp"
+#include "server/io/outputs/options.hpp"
 #include "server/io/outputs/patchbay.hpp"
 #include "server/io/outputs/ports/ports.hpp"
 #include "server/live/cue_sender.hpp"
-#include "server/live/services.hpp"
+#include "server/live/engine_service.hpp"
 #include "server/requests/handler_helpers.hpp"
 #include "server/support/console_messages.hpp"
 #include "server/support/data_folder.hpp"
 #include "server/support/failure.hpp"
 #include "server/web/http/api_server.hpp"
 
-namespace colla::server {
+namespace colla::server::requests {
 namespace {
 
 using outputs::Destination;
@@ -66,7 +67,7 @@ Routing toRouting(const v1::Routing& message) {
         {route.receivers(), toDestination(route.to()), static_cast<int>(route.channel())});
   for (const v1::Routing::Latency& latency : message.latencies())
     routing.latencies[toDestination(latency.of())] = Seconds(latency.seconds());
-  check(routing);
+  outputs::check(routing);
   return routing;
 }
 
@@ -80,16 +81,19 @@ std::string validText(const std::string& bytes) {
 }  // namespace
 
 struct OutputRequests::State {
-  State(web::ApiServer& clients, Services& all)
-      : api(clients), services(all), allowed(all.options.osc.allowedDestinations) {}
+  State(web::ApiServer& clients, EngineService& engine, const std::string& dataFolder, OutputOptions given,
+        const std::vector<std::string>& rules)
+      : api(clients),
+        service(engine),
+        folder(stateFolder(dataFolder)),
+        options(std::move(given)),
+        allowed(rules) {}
 
-  std::filesystem::path file(const char* name) const {
-    return stateFolder(services.options.dataFolder) / name;
-  }
+  std::filesystem::path file(const char* name) const { return folder / name; }
 
   // What a request set holds, unless the command line has said something new since.
   Routing firstRouting() const {
-    const Routing& flags = services.options.outputs.routing;
+    const Routing& flags = options.routing;
     try {
       v1::Routing saved, flagsThen;
       if (!codec::readStored(file("routing.json"), saved)) return flags;
@@ -98,7 +102,7 @@ struct OutputRequests::State {
       console::info("the routing is as it was last set, from " + file("routing.json").string());
       return toRouting(saved);
     } catch (const Failure& failure) {
-      services.engine.alarm({"routing", std::string("the saved routing is not in use: ") + failure.what()});
+      service.alarm({"routing", std::string("the saved routing is not in use: ") + failure.what()});
       console::warning(std::string("the saved routing is not in use: ") + failure.what());
       return flags;
     }
@@ -109,11 +113,11 @@ struct OutputRequests::State {
     std::string problem;
     try {
       codec::writeStored(file("routing.json"), toMessage(routing));
-      codec::writeStored(file("routing-flags.json"), toMessage(services.options.outputs.routing));
+      codec::writeStored(file("routing-flags.json"), toMessage(options.routing));
     } catch (const Failure& failure) {
       problem = std::string("the routing will not outlast a restart: ") + failure.what();
     }
-    services.engine.alarm({"routing", problem});
+    service.alarm({"routing", problem});
   }
 
   // On the network's strand.
@@ -161,45 +165,48 @@ struct OutputRequests::State {
         for (const outputs::Route& route : routing.routes) {
           const bool remote =
               route.to.kind == Destination::Kind::pd || route.to.kind == Destination::Kind::osc;
-          if (remote && !isOnCommandLine(services.options.outputs, route.to))
+          if (remote && !isOnCommandLine(options, route.to))
             allowed.check(parseEndpoint(route.to.address).value_or(Endpoint{}));
         }
         save(routing);
       });
       if (!accepted) return call->finish();
-      services.engine.post([this, routing](auto&, Seconds) { services.engine.outputs().setRouting(routing); },
-                           [call] { call->finish(); });
+      service.post([this, routing](auto&, Seconds) { service.cues().setRouting(routing); },
+                   [call] { call->finish(); });
     });
   }
 
   void silence(const CallPtr& call) {
-    requests::onEngine(services, call, [this](auto& engine, Seconds now) {
-      engine.command(now, "stop");
-      services.engine.outputs().silence();
+    onEngine(service, call, [this, sender = call->session->peer()](auto&, Seconds) {
+      service.tell(log::input::Command{"stop", {}}, sender);
+      service.cues().silence();
     });
   }
 
   web::ApiServer& api;
-  Services& services;
+  EngineService& service;
+  const std::filesystem::path folder;
+  const OutputOptions options;
   const osc::Destinations allowed;
   v1::Outputs shown;               // on the network's strand
   Strand worker{"colla-routing"};  // for drivers, name lookups and the disk
 };
 
-OutputRequests::OutputRequests(web::ApiServer& api, Services& services)
-    : state_(std::make_unique<State>(api, services)) {
+OutputRequests::OutputRequests(web::ApiServer& api, EngineService& engine, const std::string& dataFolder,
+                               const OutputOptions& options, const std::vector<std::string>& allowed)
+    : state_(std::make_unique<State>(api, engine, dataFolder, options, allowed)) {
   State* state = state_.get();
-  for (const Endpoint& peer : services.options.outputs.oscOut) state->shown.add_osc_out(toText(peer));
+  for (const Endpoint& peer : options.oscOut) state->shown.add_osc_out(toText(peer));
   api.routes().add(v1::Request::kGetOutputs, [state](const CallPtr& call) { state->getOutputs(call); });
   api.routes().add(v1::Request::kSetRouting, [state](const CallPtr& call) { state->setRouting(call); });
   api.routes().add(v1::Request::kSilence, [state](const CallPtr& call) { state->silence(call); });
 
-  services.engine.strand().post([state, routing = state->firstRouting()] {
-    CueSender& outputs = state->services.engine.outputs();
-    outputs.watch([state](const Summary& summary) {
+  engine.strand().post([state, routing = state->firstRouting()] {
+    CueSender& cues = state->service.cues();
+    cues.watch([state](const Summary& summary) {
       state->api.network().post([state, summary] { state->publish(summary); });
     });
-    outputs.setRouting(routing);
+    cues.setRouting(routing);
   });
   // A score may send as it loads.
   awaitOpening();
@@ -208,10 +215,10 @@ OutputRequests::OutputRequests(web::ApiServer& api, Services& services)
 OutputRequests::~OutputRequests() = default;
 
 void OutputRequests::awaitOpening() {
-  EngineService& engine = state_->services.engine;
+  EngineService& engine = state_->service;
   for (const Seconds end = serverTime() + longestOpening; serverTime() < end;) {
     Summary summary;
-    engine.strand().await([&] { summary = engine.outputs().summary(); });
+    engine.strand().await([&] { summary = engine.cues().summary(); });
     if (std::none_of(summary.outputs.begin(), summary.outputs.end(), [](const Summary::Output& output) {
           return output.health.state == outputs::Health::State::opening;
         })) {
@@ -223,4 +230,4 @@ void OutputRequests::awaitOpening() {
 
 void OutputRequests::stop() { state_->worker.stop(); }
 
-}  // namespace colla::server
+}  // namespace colla::server::requests

@@ -1,18 +1,39 @@
-// A new request is a field in api.proto and a handler in the file of its subject.
+// A new request is a field in api.proto, a row in web/access/permissions.cpp, and a handler in the file of
+// its subject.
 #pragma once
 
 #include "server/web/sessions/routes.hpp"
 
+#include <string>
+
 namespace colla::server {
-struct Services;
+class CaptureService;
+class EngineService;
+class Strand;
+
+namespace access {
+class Authenticator;
 }
+}  // namespace colla::server
 
 namespace colla::server::requests {
 
+class ConcertLock;
+
+struct ScoreRequestParts {
+  EngineService& engine;
+  Strand& loader;  // where scores are compiled
+  const ConcertLock& lock;
+  std::string dataFolder;
+};
+
+// A hub answers these two as well.
 void addBasicRequests(web::Routes& routes);
-void addSubscribeRequest(web::Routes& routes, Services& services);
-void addScoreRequests(web::Routes& routes, Services& services);
-void addEngineRequests(web::Routes& routes, Services& services);
-void addInputRequests(web::Routes& routes, Services& services);
+void addAccessRequests(web::Routes& routes, access::Authenticator& authenticator);
+
+void addSubscribeRequest(web::Routes& routes, EngineService& service);
+void addEngineRequests(web::Routes& routes, EngineService& service);
+void addInputRequests(web::Routes& routes, CaptureService& capture, EngineService& service);
+void addScoreRequests(web::Routes& routes, const ScoreRequestParts& parts);
 
 }  // namespace colla::server::requests

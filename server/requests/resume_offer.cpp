@@ -8,7 +8,7 @@
 
 #include "server/codec/convert.hpp"
 #include "server/io/osc/score_sockets.hpp"
-#include "server/live/services.hpp"
+#include "server/live/engine_service.hpp"
 #include "server/log/performance_log.hpp"
 #include "server/log/replay/input_reader.hpp"
 #include "server/requests/handler_helpers.hpp"
@@ -17,7 +17,7 @@
 #include "server/support/failure.hpp"
 #include "server/web/http/api_server.hpp"
 
-namespace colla::server {
+namespace colla::server::requests {
 namespace {
 
 namespace input = log::input;
@@ -68,15 +68,17 @@ SharedFiles filesFor(const input::Load& text, const std::string& dataFolder) {
 // All but the constructor and `stop` run on the strand of the log's requests.
 class ResumeOffer::State {
  public:
-  State(web::ApiServer& api, Services& services)
-      : services_(services),
-        log_(services.engine.log()),
-        requests_(api, services.options.dataFolder,
+  State(web::ApiServer& api, EngineService& engine, const std::string& dataFolder, const LogOptions& options)
+      : engine_(engine),
+        dataFolder_(dataFolder),
+        options_(options),
+        log_(engine.log()),
+        requests_(api, dataFolder,
                   {[this] { log_.settle(writerPatience); },
                    [this](v1::LogState& state, Store* store) { describe(state, store); }}) {
     log_.onListChange([this] { requests_.refresh(); });
     api.routes().add(v1::Request::kResumePerformance, [this](const web::CallPtr& call) {
-      requests::on(requests_.strand(), call, [this, call, sender = call->session->peer()] {
+      on(requests_.strand(), call, [this, call, sender = call->session->peer()] {
         if (answerOffer(call->request.resume_performance().decline(), sender)) return;
         throw Failure(Kind::wrongState, "there is no interrupted performance to resume");
       });
@@ -108,15 +110,14 @@ class ResumeOffer::State {
 
  private:
   std::optional<Performance> offer(Store* store) const {
-    if (store == nullptr || services_.options.log.disabled || !log_.current().empty()) return std::nullopt;
+    if (store == nullptr || options_.disabled || !log_.current().empty()) return std::nullopt;
     std::optional<Performance> performance = store->resumable(log_.serverName());
     return performance && performance->id != answered_ ? performance : std::nullopt;
   }
 
   void describe(v1::LogState& state, Store* store) {
-    const LogOptions& options = services_.options.log;
-    state.set_enabled(!options.disabled);
-    state.set_records_audio(options.recordAudio);
+    state.set_enabled(!options_.disabled);
+    state.set_records_audio(options_.recordAudio);
     state.set_current(log_.current());
     const std::optional<Performance> performance = offer(store);
     if (!performance) return;
@@ -128,20 +129,20 @@ class ResumeOffer::State {
       fill(*offer_.mutable_performance(), *performance);
       console::warning(fmt::format("performance {} of {} was interrupted at beat {:g}{}", performance->id,
                                    performance->scoreName, performance->lastBeat,
-                                   options.resume ? "" : "; \"colla ctl recover\" resumes it from there"));
+                                   options_.resume ? "" : "; \"colla ctl recover\" resumes it from there"));
     }
     *state.mutable_offer() = offer_;
   }
 
   // Runs `work` on the engine's strand, and waits until its records are in the stream.
   template <class Result>
-  Result ask(std::function<Result(engine::Engine&)> work) {
-    const auto task = std::make_shared<std::packaged_task<Result(engine::Engine&)>>(std::move(work));
+  Result ask(std::function<Result(const engine::Engine&)> work) {
+    const auto task = std::make_shared<std::packaged_task<Result(const engine::Engine&)>>(std::move(work));
     const auto settled = std::make_shared<std::promise<void>>();
     std::future<Result> result = task->get_future();
     const std::future<void> done = settled->get_future();
-    services_.engine.post([task](engine::Engine& engine, Seconds) { (*task)(engine); },
-                          [settled] { settled->set_value(); });
+    engine_.post([task](const engine::Engine& engine, Seconds) { (*task)(engine); },
+                 [settled] { settled->set_value(); });
     if (done.wait_for(enginePatience) != std::future_status::ready) {
       throw Failure(Kind::unavailable, "the engine does not answer");
     }
@@ -149,7 +150,8 @@ class ResumeOffer::State {
   }
 
   void resume(Store& store, const Performance& performance, const std::string& sender) {
-    const auto loadedName = ask<std::string>([](engine::Engine& engine) { return engine.score()->name; });
+    const auto loadedName =
+        ask<std::string>([](const engine::Engine& engine) { return engine.score()->name; });
     std::vector<log::Input> inputs;
     std::optional<std::string> part;
     bool foreign = false;  // a client's preloaded score joins those that come after it
@@ -170,33 +172,34 @@ class ResumeOffer::State {
     if (part) inputs.emplace_back(input::Command{"start", {{*part}}});
     input::Command go{performance.playing ? "play" : "start", {}};
     if (performance.lastEvent || part) go = {go.name + "frombeat", {{performance.lastBeat}}};
-    requests::check(ask<std::optional<engine::Refusal>>([this, inputs, go, sender](engine::Engine&) {
-      for (const log::Input& given : inputs) services_.engine.tell(given, sender);
-      return services_.engine.tell(go, sender).refusal;
+    check(ask<std::optional<engine::Refusal>>([this, inputs, go, sender](const engine::Engine&) {
+      for (const log::Input& given : inputs) engine_.tell(given, sender);
+      return engine_.tell(go, sender).refusal;
     }));
   }
 
   void load(Store& store, input::Load& text) {
     if (!fetch(store, text)) throw Failure(Kind::notFound, "the log has lost the performance's score");
     engine::Loaded loaded = log::compile(text);
-    requests::refuseErrors(loaded.diagnostics);
-    EngineService& engine = services_.engine;
-    if (!text.alias)
-      return engine.load(filesFor(text, services_.options.dataFolder), std::move(loaded.program));
+    refuseErrors(loaded.diagnostics);
+    if (!text.alias) return engine_.load(filesFor(text, dataFolder_), std::move(loaded.program));
     if (text.fromNetwork)
-      engine.post([&engine](engine::Engine&, Seconds) { engine.channels().beforeLoad(true); });
-    engine.preload(*text.alias, std::move(loaded.program));
+      engine_.post([this](const engine::Engine&, Seconds) { engine_.sockets().beforeLoad(true); });
+    engine_.preload(*text.alias, std::move(loaded.program));
   }
 
-  Services& services_;
+  EngineService& engine_;
+  const std::string dataFolder_;
+  const LogOptions options_;
   log::PerformanceLog& log_;
   v1::LogState::Offer offer_;
   std::string answered_;  // the id of the offer, which a failing disk would go on making
-  log::LogRequests requests_;
+  LogRequests requests_;
 };
 
-ResumeOffer::ResumeOffer(web::ApiServer& api, Services& services)
-    : state_(std::make_unique<State>(api, services)) {}
+ResumeOffer::ResumeOffer(web::ApiServer& api, EngineService& engine, const std::string& dataFolder,
+                         const LogOptions& options)
+    : state_(std::make_unique<State>(api, engine, dataFolder, options)) {}
 ResumeOffer::~ResumeOffer() = default;
 
 bool ResumeOffer::resume() {
@@ -211,4 +214,4 @@ bool ResumeOffer::resume() {
 
 void ResumeOffer::stop() { state_->stop(); }
 
-}  // namespace colla::server
+}  // namespace colla::server::requests

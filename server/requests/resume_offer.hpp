@@ -2,18 +2,26 @@
 #pragma once
 
 #include <memory>
+#include <string>
 
 namespace colla::server {
 
-struct Services;
+class EngineService;
+struct LogOptions;
+
 namespace web {
 class ApiServer;
 }
 
+}  // namespace colla::server
+
+namespace colla::server::requests {
+
 class ResumeOffer {
  public:
   // Before the API server opens.
-  ResumeOffer(web::ApiServer& api, Services& services);
+  ResumeOffer(web::ApiServer& api, EngineService& engine, const std::string& dataFolder,
+              const LogOptions& options);
   ~ResumeOffer();
 
   // Takes up the offer to resume, and waits for that. False if there is none, or it failed.
@@ -27,4 +35,4 @@ class ResumeOffer {
   std::unique_ptr<State> state_;
 };
 
-}  // namespace colla::server
+}  // namespace colla::server::requests

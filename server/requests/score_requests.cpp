@@ -2,7 +2,8 @@
 #include "server/codec/convert_analysis.hpp"
 #include "server/codec/convert_import.hpp"
 #include "server/codec/score_source.hpp"
-#include "server/live/services.hpp"
+#include "server/live/engine_service.hpp"
+#include "server/requests/concert_lock.hpp"
 #include "server/requests/handler_helpers.hpp"
 #include "server/requests/requests.hpp"
 #include "server/support/failure.hpp"
@@ -13,7 +14,7 @@ namespace {
 using engine::Engine;
 using Kind = Failure::Kind;
 
-SharedFiles toFiles(const Services& services, const v1::ScoreSource& source) {
+SharedFiles toFiles(const ScoreRequestParts& parts, const v1::ScoreSource& source) {
   if (source.content_case() == v1::ScoreSource::CONTENT_NOT_SET) {
     throw Failure(Kind::badArgument, "a score needs its text or its data");
   }
@@ -22,26 +23,26 @@ SharedFiles toFiles(const Services& services, const v1::ScoreSource& source) {
   for (const v1::SourceFile& file : source.inserts()) {
     upload.emplace(file.name(), codec::bytesOf(file));
   }
-  return std::make_shared<ScoreFiles>(ScoreFiles::uploaded(
-      name, std::move(upload), services.options.dataFolder, codec::toImportOptions(source.parts())));
+  return std::make_shared<ScoreFiles>(ScoreFiles::uploaded(name, std::move(upload), parts.dataFolder,
+                                                           codec::toImportOptions(source.parts())));
 }
 
-void loadScore(Services& services, const web::CallPtr& call) {
-  services.jobs.loader().post([call, &services] {
+void loadScore(const ScoreRequestParts& parts, const web::CallPtr& call) {
+  parts.loader.post([call, &parts] {
     const bool compiled = call->attempt([&] {
-      const SharedFiles files = toFiles(services, call->request.load_score());
+      const SharedFiles files = toFiles(parts, call->request.load_score());
       engine::Loaded loaded = files->load();
       addDiagnostics(*call, loaded.diagnostics);
       refuseErrors(loaded.diagnostics);
-      services.engine.load(files, std::move(loaded.program), [call] { call->finish(); });
+      parts.engine.load(files, std::move(loaded.program), [call] { call->finish(); });
     });
     if (!compiled) call->finish();
   });
 }
 
-void checkScore(Services& services, const web::CallPtr& call) {
-  on(services.jobs.loader(), call, [call, &services] {
-    addDiagnostics(*call, toFiles(services, call->request.check_score())->load().diagnostics);
+void checkScore(const ScoreRequestParts& parts, const web::CallPtr& call) {
+  on(parts.loader, call, [call, &parts] {
+    addDiagnostics(*call, toFiles(parts, call->request.check_score())->load().diagnostics);
   });
 }
 
@@ -53,56 +54,55 @@ void analyze(web::Call& call, const ScoreFiles& files, const std::string& name) 
   codec::fill(*call.response().mutable_analysis(), *analyzed.analysis, call.request.analyze_score().all());
 }
 
-void analyzeScore(Services& services, const web::CallPtr& call) {
+void analyzeScore(const ScoreRequestParts& parts, const web::CallPtr& call) {
   if (call->request.analyze_score().has_source()) {
-    return on(services.jobs.loader(), call, [call, &services] {
+    return on(parts.loader, call, [call, &parts] {
       const v1::ScoreSource& source = call->request.analyze_score().source();
-      analyze(*call, *toFiles(services, source), codec::nameOf(source));
+      analyze(*call, *toFiles(parts, source), codec::nameOf(source));
     });
   }
   // Only the engine's strand knows which score is loaded.
-  services.engine.post([call, &services](Engine& engine, Seconds) {
-    on(services.jobs.loader(), call, [call, files = services.engine.files(), score = engine.score()] {
+  parts.engine.post([call, &parts](const Engine& engine, Seconds) {
+    on(parts.loader, call, [call, files = parts.engine.files(), score = engine.score()] {
       if (score->name.empty()) throw Failure(Kind::wrongState, "no score is loaded");
       analyze(*call, *files, score->name);
     });
   });
 }
 
-void listParts(Services& services, const web::CallPtr& call) {
-  on(services.jobs.loader(), call, [call, &services] {
-    const SharedFiles files = toFiles(services, call->request.list_parts());
+void listParts(const ScoreRequestParts& parts, const web::CallPtr& call) {
+  on(parts.loader, call, [call, &parts] {
+    const SharedFiles files = toFiles(parts, call->request.list_parts());
     codec::fill(*call->response().mutable_parts(),
                 importer::listParts(files->main(), files->source(files->main()).bytes.value_or("")));
   });
 }
 
 // The revision is taken first: if a load slips in, the client learns of it and asks again.
-void getNotation(Services& services, const web::CallPtr& call) {
+void getNotation(const ScoreRequestParts& parts, const web::CallPtr& call) {
   v1::Status status;
   call->context().broadcaster.fillStatus(status);
-  services.engine.post([call, &services, revision = status.score_revision()](Engine& engine, Seconds) {
-    on(services.jobs.loader(), call,
-       [call, revision, files = services.engine.files(), score = engine.score()] {
-         engine::FileContent content =
-             score->notation.empty() ? engine::FileContent{"", {}} : files->notation(*score);
-         if (!content.bytes)
-           throw Failure(Kind::notFound, "cannot read " + score->notation + ": " + content.problem);
-         v1::Notation& notation = *call->response().mutable_notation();
-         notation.set_musicxml(std::move(*content.bytes));
-         notation.set_score_revision(revision);
-       });
+  parts.engine.post([call, &parts, revision = status.score_revision()](const Engine& engine, Seconds) {
+    on(parts.loader, call, [call, revision, files = parts.engine.files(), score = engine.score()] {
+      engine::FileContent content =
+          score->notation.empty() ? engine::FileContent{"", {}} : files->notation(*score);
+      if (!content.bytes)
+        throw Failure(Kind::notFound, "cannot read " + score->notation + ": " + content.problem);
+      v1::Notation& notation = *call->response().mutable_notation();
+      notation.set_musicxml(std::move(*content.bytes));
+      notation.set_score_revision(revision);
+    });
   });
 }
 
 }  // namespace
 
-void addScoreRequests(web::Routes& routes, Services& services) {
-  routes.add(v1::Request::kLoadScore, services, loadScore);
-  routes.add(v1::Request::kCheckScore, services, checkScore);
-  routes.add(v1::Request::kAnalyzeScore, services, analyzeScore);
-  routes.add(v1::Request::kListParts, services, listParts);
-  routes.add(v1::Request::kGetNotation, services, getNotation);
+void addScoreRequests(web::Routes& routes, const ScoreRequestParts& parts) {
+  routes.add(v1::Request::kLoadScore, std::bind_front(loadScore, parts));
+  routes.add(v1::Request::kCheckScore, std::bind_front(checkScore, parts));
+  routes.add(v1::Request::kAnalyzeScore, std::bind_front(analyzeScore, parts));
+  routes.add(v1::Request::kListParts, std::bind_front(listParts, parts));
+  routes.add(v1::Request::kGetNotation, std::bind_front(getNotation, parts));
 }
 
 }  // namespace colla::server::requests

@@ -29,7 +29,7 @@ using Words = std::vector<std::string>;
 Role needs(const std::string& json) {
   v1::Request request;
   codec::decode(request, json, codec::Encoding::json);
-  return roleFor(request);
+  return permissionFor(request).role;
 }
 
 TEST(Roles, SideDoorsToCodeFilesAndPortsNeedAnAuthor) {

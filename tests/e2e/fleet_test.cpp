@@ -216,7 +216,7 @@ TEST_F(Fleet, EveryHubServesAServersDisplays) {
   startBroker("max_payload: 2048");
   const Node early = startHub("early");
   Client waiting(early.url + "/?server=Hall%202", true);
-  EXPECT_TRUE(waiting.hello.broadcaster());
+  EXPECT_TRUE(waiting.hello.hub());
   EXPECT_HAS(alarmOf(waiting, "silent"), "no server called \"Hall 2\"");
 
   const Node hall = start("serve", "hall", {"--name", "Hall 2"});

@@ -8,9 +8,8 @@
 
 #include "import/options.hpp"
 #include "server/cli/remote_options.hpp"
-#include "server/fleet/options.hpp"
 #include "server/io/inputs/input_spec.hpp"
-#include "server/live/options.hpp"
+#include "server/serve_options.hpp"
 
 namespace colla::server {
 
@@ -42,21 +41,6 @@ struct FollowOptions : OfflineOptions {
 struct AnalyzeOptions : CheckOptions {
   bool json = false;
   bool all = false;
-};
-
-struct ServeOptions : LiveOptions {
-  ApiOptions api;
-  FleetOptions fleet;
-  std::optional<std::string> score;
-  importer::ImportOptions import;
-  InputSpec input;
-  bool inputGiven = false;
-  std::optional<bool> lock;
-  std::optional<bool> autoReload;
-  bool start = false;
-  bool play = false;
-  bool writtenJumpsOnly = false;
-  std::string logLevel = "info";
 };
 
 struct CtlOptions {

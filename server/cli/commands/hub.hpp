@@ -3,7 +3,8 @@
 #include <string>
 
 #include "server/fleet/options.hpp"
-#include "server/live/options.hpp"
+#include "server/log/options.hpp"
+#include "server/support/data_folder.hpp"
 #include "server/web/options.hpp"
 
 namespace colla::server {

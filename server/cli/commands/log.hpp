@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "import/options.hpp"
-#include "server/live/options.hpp"
+#include "server/support/data_folder.hpp"
 
 namespace colla::server {
 

@@ -1,5 +1,6 @@
 // Starts the server as the command line asks, and ends it on a signal.
 #include "import/import.hpp"
+#include "server/cli/commands/commands.hpp"
 #include "server/server.hpp"
 #include "server/support/console.hpp"
 #include "server/support/console_messages.hpp"

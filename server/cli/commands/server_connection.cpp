@@ -4,8 +4,8 @@
 
 #include "server/codec/convert.hpp"
 #include "server/codec/frame.hpp"
-#include "server/live/options.hpp"
 #include "server/support/console.hpp"
+#include "server/support/data_folder.hpp"
 #include "server/support/disk.hpp"
 #include "server/support/failure.hpp"
 #include "server/support/limits.hpp"

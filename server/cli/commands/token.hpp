@@ -4,7 +4,7 @@
 #include <string>
 
 #include "server/cli/remote_options.hpp"
-#include "server/live/options.hpp"
+#include "server/support/data_folder.hpp"
 
 namespace colla::server {
 

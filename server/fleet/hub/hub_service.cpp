@@ -12,6 +12,7 @@
 #include "server/fleet/nats/subjects.hpp"
 #include "server/requests/handler_helpers.hpp"
 #include "server/requests/log_requests.hpp"
+#include "server/requests/requests.hpp"
 #include "server/support/console_messages.hpp"
 #include "server/support/failure.hpp"
 #include "server/support/metrics.hpp"
@@ -42,6 +43,8 @@ class HubService::State {
         logRequests_(api, dataFolder) {
     api.chooseBroadcaster(std::bind_front(&State::choose, this));
     web::Routes& routes = api.routes();
+    requests::addBasicRequests(routes);
+    requests::addAccessRequests(routes, api.authenticator());
     routes.add(v1::Request::kSubscribe, std::bind_front(&State::subscribe, this));
     routes.add(v1::Request::kGetVariable, std::bind_front(&State::getVariable, this));
     routes.add(v1::Request::kGetNotation, std::bind_front(&State::getNotation, this));
@@ -234,7 +237,7 @@ class HubService::State {
   web::ApiServer& api_;
   const std::string identity_ = newIdentity();
   const std::shared_ptr<Archiver> archiver_;
-  log::LogRequests logRequests_;
+  requests::LogRequests logRequests_;
   std::map<std::string, std::shared_ptr<ServerMirror>> mirrors_;
   std::map<const web::TopicBroadcaster*, ServerMirror*> byBroadcaster_;
   std::size_t known_ = 0;

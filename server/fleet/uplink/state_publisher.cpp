@@ -9,7 +9,7 @@
 #include "colla/v1/fleet.pb.h"
 #include "server/codec/convert.hpp"
 #include "server/fleet/nats/subjects.hpp"
-#include "server/live/services.hpp"
+#include "server/live/engine_service.hpp"
 #include "server/support/console_messages.hpp"
 #include "server/support/failure.hpp"
 #include "server/support/limits.hpp"
@@ -28,12 +28,13 @@ bool isHubIdentity(const std::string& text) {
 
 }  // namespace
 
-StatePublisher::StatePublisher(web::ApiServer& api, Services& services, const std::vector<Broker>& brokers,
-                               const std::string& name, std::shared_ptr<LogUploader> uploader,
-                               const Link::Report& report)
+StatePublisher::StatePublisher(web::ApiServer& api, EngineService& engine, Strand& loader,
+                               const std::vector<Broker>& brokers, const std::string& name,
+                               std::shared_ptr<LogUploader> uploader, const Link::Report& report)
     : broadcaster_(api.broadcaster()),
       network_(api.network()),
-      services_(services),
+      engine_(engine),
+      loader_(loader),
       name_(name),
       instance_(newIdentity()),
       uploader_(std::move(uploader)),
@@ -111,7 +112,7 @@ void StatePublisher::send() {
 
   if (namesakeHeard_ && now - *namesakeHeard_ > silence) {
     namesakeHeard_.reset();
-    services_.engine.alarm({"name", ""});
+    engine_.alarm({"name", ""});
   }
 }
 
@@ -143,8 +144,8 @@ void StatePublisher::watchDisplayed() {
     }
     sendSoon();
   };
-  services_.engine.post(
-      [values, names](engine::Engine& engine, Seconds) {
+  engine_.post(
+      [values, names](const engine::Engine& engine, Seconds) {
         for (const std::string& name : names)
           (*values)[name] = engine.variable(name).value_or(engine::Datum{});
       },
@@ -188,15 +189,15 @@ void StatePublisher::sendScore(const std::string& subject) {
     }
     channel_.send(subject, v1::fleet::Reply::kLoaded, answer->reply.SerializeAsString());
   };
-  // In step with the stream, so that the hub has the score that the engine named.
+  // In step with the stream, so that the broadcaster has the score that the engine named.
   const auto addScore = [this, answer, addNotation] {
     broadcaster_.fillScore(*answer->reply.mutable_loaded()->mutable_score());
-    services_.jobs.loader().post(addNotation);
+    loader_.post(addNotation);
   };
-  services_.engine.post(
-      [this, answer](engine::Engine& engine, Seconds) {
+  engine_.post(
+      [this, answer](const engine::Engine& engine, Seconds) {
         answer->score = engine.score();
-        answer->files = services_.engine.files();
+        answer->files = engine_.files();
       },
       [this, addScore] { network_.post(addScore); });
 }
@@ -208,7 +209,7 @@ void StatePublisher::hearNamesake(const Message& message, Seconds arrived) {
   const std::string text = "another server is also called \"" + name_ +
                            "\"; hubs archive both, and show only the one that started first";
   console::warning(text);
-  services_.engine.alarm({"name", text});
+  engine_.alarm({"name", text});
 }
 
 }  // namespace colla::server::fleet

@@ -11,7 +11,7 @@
 #include "server/web/sessions/topic_broadcaster.hpp"
 
 namespace colla::server {
-struct Services;
+class EngineService;
 namespace web {
 class ApiServer;
 }
@@ -21,8 +21,9 @@ namespace colla::server::fleet {
 
 class StatePublisher : private web::Subscriber {
  public:
-  StatePublisher(web::ApiServer& api, Services& services, const std::vector<Broker>& brokers,
-                 const std::string& name, std::shared_ptr<LogUploader> uploader, const Link::Report& report);
+  StatePublisher(web::ApiServer& api, EngineService& engine, Strand& loader,
+                 const std::vector<Broker>& brokers, const std::string& name,
+                 std::shared_ptr<LogUploader> uploader, const Link::Report& report);
 
   void show(const Uploaded& uploaded) { uploaded_ = uploaded; }
   // Says goodbye, and no more.
@@ -45,7 +46,8 @@ class StatePublisher : private web::Subscriber {
 
   web::TopicBroadcaster& broadcaster_;
   Strand& network_;
-  Services& services_;
+  EngineService& engine_;
+  Strand& loader_;  // where a score's notation is read
   const std::string name_;
   const std::string instance_;
   const std::shared_ptr<LogUploader> uploader_;

@@ -9,7 +9,7 @@
 #include "server/fleet/nats/subjects.hpp"
 #include "server/fleet/uplink/log_uploader.hpp"
 #include "server/fleet/uplink/state_publisher.hpp"
-#include "server/live/services.hpp"
+#include "server/live/engine_service.hpp"
 #include "server/log/performance_log.hpp"
 #include "server/support/failure.hpp"
 #include "server/web/http/api_server.hpp"
@@ -30,39 +30,40 @@ std::string machineName() {
 
 // On the network's strand, once it is made.
 struct Uplink::State {
-  State(web::ApiServer& owner, Services& served) : api(owner), services(served) {}
+  State(web::ApiServer& owner, EngineService& served) : api(owner), engine(served) {}
 
-  void start(const std::vector<fleet::Broker>& brokers, const std::string& name) {
+  void start(Strand& loader, const std::string& dataFolder, const std::vector<fleet::Broker>& brokers,
+             const std::string& name) {
     const auto uploader = std::make_shared<fleet::LogUploader>(
-        services.options.dataFolder, name,
-        [this](const fleet::Uploaded& uploaded) { publisher->show(uploaded); });
-    publisher.emplace(api, services, brokers, name, uploader, outage.ofLive());
+        dataFolder, name, [this](const fleet::Uploaded& uploaded) { publisher->show(uploaded); });
+    publisher.emplace(api, engine, loader, brokers, name, uploader, outage.ofLive());
     uploading.emplace(brokers, uploader, api.network(), outage.ofLog());
   }
 
   web::ApiServer& api;
-  Services& services;
-  fleet::Outage outage{[this](const std::string& text) { services.engine.alarm({"nats", text}); }};
+  EngineService& engine;
+  fleet::Outage outage{[this](const std::string& text) { engine.alarm({"nats", text}); }};
   std::optional<fleet::StatePublisher> publisher;
   std::optional<fleet::Link> uploading;
 
   bool stopped = false;
 };
 
-Uplink::Uplink(web::ApiServer& api, Services& services, const FleetOptions& options) {
+Uplink::Uplink(web::ApiServer& api, EngineService& engine, Strand& loader, const FleetOptions& options,
+               const std::optional<std::string>& logFolder) {
   if (!options.name.empty()) {
     fleet::checkName(options.name);
-    services.engine.log().setServerName(options.name);
+    engine.log().setServerName(options.name);
   }
   if (options.broker.url.empty()) return;
-  if (services.options.log.disabled)
+  if (!logFolder)
     throw Failure(Failure::Kind::badArgument, "--nats publishes the log, so it cannot go with --no-log");
   const std::vector<fleet::Broker> brokers = fleet::readBrokers(options.broker);
   const std::string name = options.name.empty() ? machineName() : options.name;
   fleet::checkName(name);
-  services.engine.log().setServerName(name);
-  state_ = std::make_unique<State>(api, services);
-  api.network().await([&] { state_->start(brokers, name); });
+  engine.log().setServerName(name);
+  state_ = std::make_unique<State>(api, engine);
+  api.network().await([&] { state_->start(loader, *logFolder, brokers, name); });
 }
 
 Uplink::~Uplink() { stop(); }

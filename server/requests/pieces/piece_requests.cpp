@@ -1,7 +1,7 @@
 #include "server/requests/pieces/piece_requests.hpp"
 
 #include "server/codec/score_source.hpp"
-#include "server/live/services.hpp"
+#include "server/live/engine_service.hpp"
 #include "server/requests/handler_helpers.hpp"
 #include "server/support/failure.hpp"
 #include "server/web/http/api_server.hpp"
@@ -26,19 +26,15 @@ std::string pieceNameOf(const std::string& file) {
 
 }  // namespace
 
-void refuseIfLocked(const Switches& switches) {
-  if (switches.locked) throw Failure(Failure::Kind::locked, "the concert lock is on");
-}
-
-PieceRequests::PieceRequests(web::ApiServer& api, Services& services, const Switches& switches,
-                             Standing standing)
+PieceRequests::PieceRequests(web::ApiServer& api, EngineService& engine, Strand& loader,
+                             const ConcertLock& lock, const std::string& dataFolder, Hooks hooks)
     : api_(api),
-      services_(services),
-      switches_(switches),
-      standing_(std::move(standing)),
-      editor_(services.options.dataFolder),
-      timer_(services.jobs.loader()) {
-  Strand& loader = services.jobs.loader();
+      engine_(engine),
+      loader_(loader),
+      lock_(lock),
+      hooks_(std::move(hooks)),
+      editor_(dataFolder),
+      timer_(loader) {
   const auto add = [&](int request, const std::function<void(Call&)>& work) {
     api.routes().add(
         request, [&loader, work](const CallPtr& call) { on(loader, call, [call, work] { work(*call); }); });
@@ -71,11 +67,15 @@ PieceRequests::PieceRequests(web::ApiServer& api, Services& services, const Swit
   });
 }
 
-void PieceRequests::loaded(PieceEditor::Files files, std::shared_ptr<const engine::Score> score) {
-  services_.jobs.loader().post([this, files = std::move(files), score = std::move(score)] {
-    editor_.loaded(files, score);
-    publishStanding();
-  });
+void PieceRequests::watch(const std::vector<Entry>& entries) {
+  for (const Entry& entry : entries) {
+    const auto* score = std::get_if<std::shared_ptr<const engine::Score>>(&entry.body);
+    if (score == nullptr) continue;
+    loader_.post([this, files = engine_.files(), score = *score] {
+      editor_.loaded(files, score);
+      publishStanding();
+    });
+  }
 }
 
 void PieceRequests::addPiece(Call& call) {
@@ -105,11 +105,11 @@ void PieceRequests::loadPiece(const CallPtr& call) {
     engine::Loaded loaded = files->load();
     addDiagnostics(*call, loaded.diagnostics);
     refuseErrors(loaded.diagnostics);
-    refuseIfLocked(switches_);
+    lock_.refuseIfOn();
     editor_.willLoad(name, files);
     // By way of this strand, so that the desk's news of the piece comes before the response.
-    services_.engine.load(files, std::move(loaded.program),
-                          [this, call] { services_.jobs.loader().post([call] { call->finish(); }); });
+    engine_.load(files, std::move(loaded.program),
+                 [this, call] { loader_.post([call] { call->finish(); }); });
   });
   if (!compiled) call->finish();
 }
@@ -118,12 +118,12 @@ void PieceRequests::reload() {
   try {
     const PieceEditor::Files files = editor_.open("");
     engine::Loaded loaded = files->load();
-    for (engine::record::Error& error : loadErrors({}, loaded)) services_.engine.report(std::move(error));
-    if (!loaded.program || switches_.locked) return;
+    for (engine::record::Error& error : loadErrors({}, loaded)) engine_.report(std::move(error));
+    if (!loaded.program || lock_.isOn()) return;
     editor_.willLoad("", files);
-    services_.engine.load(files, std::move(loaded.program));
+    engine_.load(files, std::move(loaded.program));
   } catch (const Failure& failure) {
-    services_.engine.report(engine::record::Error{"", std::string("cannot reload: ") + failure.what()});
+    engine_.report(engine::record::Error{"", std::string("cannot reload: ") + failure.what()});
   }
 }
 
@@ -132,7 +132,7 @@ void PieceRequests::look() {
   const bool before = editor_.changedOnDisk();
   editor_.look();
   if (editor_.changedOnDisk() != before) publishStanding();
-  if (switches_.autoReload && !switches_.locked && editor_.takeNews()) reload();
+  if (hooks_.autoReloads() && !lock_.isOn() && editor_.takeNews()) reload();
   if (++looks_ % looksPerListing == 0) publishLibrary();
 }
 
@@ -144,7 +144,7 @@ void PieceRequests::publishLibrary() {
 
 void PieceRequests::publishStanding() {
   api_.network().post([this, piece = editor_.loadedPiece(), changed = editor_.changedOnDisk()] {
-    standing_(piece, changed);
+    hooks_.showPiece(piece, changed);
   });
 }
 

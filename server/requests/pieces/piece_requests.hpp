@@ -1,16 +1,17 @@
 // The requests on the library and on the loaded score's files, and the reloading of those.
 #pragma once
 
-#include <atomic>
 #include <functional>
 #include <string>
 
+#include "server/live/stream.hpp"
+#include "server/requests/concert_lock.hpp"
 #include "server/requests/pieces/piece_editor.hpp"
 #include "server/support/strand.hpp"
 #include "server/web/sessions/call.hpp"
 
 namespace colla::server {
-struct Services;
+class EngineService;
 namespace web {
 class ApiServer;
 }
@@ -18,24 +19,20 @@ class ApiServer;
 
 namespace colla::server::requests {
 
-// What the desk's other strands need of it.
-struct Switches {
-  std::atomic<bool> locked = false;
-  std::atomic<bool> autoReload = false;
-};
-
-// Throws Failure if the lock is on.
-void refuseIfLocked(const Switches& switches);
-
 class PieceRequests {
  public:
-  // Called on the network's strand.
-  using Standing = std::function<void(const std::string& piece, bool changedOnDisk)>;
+  // What it needs of the operator's switches.
+  struct Hooks {
+    std::function<bool()> autoReloads;  // called on the loader's strand
+    std::function<void(const std::string& piece, bool changedOnDisk)> showPiece;  // on the network's
+  };
 
-  PieceRequests(web::ApiServer& api, Services& services, const Switches& switches, Standing standing);
+  // Before the API server opens. `loader` is where scores are compiled.
+  PieceRequests(web::ApiServer& api, EngineService& engine, Strand& loader, const ConcertLock& lock,
+                const std::string& dataFolder, Hooks hooks);
 
-  // From any thread: the engine has taken a score.
-  void loaded(PieceEditor::Files files, std::shared_ptr<const engine::Score> score);
+  // Each batch of the stream, on the engine's strand.
+  void watch(const std::vector<Entry>& entries);
 
  private:
   // On the loader's strand.
@@ -48,9 +45,10 @@ class PieceRequests {
   void publishStanding();
 
   web::ApiServer& api_;
-  Services& services_;
-  const Switches& switches_;
-  Standing standing_;
+  EngineService& engine_;
+  Strand& loader_;
+  const ConcertLock& lock_;
+  const Hooks hooks_;
   PieceEditor editor_;
   Timer timer_;
   unsigned looks_ = 0;

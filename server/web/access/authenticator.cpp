@@ -6,7 +6,7 @@
 
 #include <utility>
 
-#include "server/requests/handler_helpers.hpp"
+#include "colla/v1/access.pb.h"
 #include "server/support/console.hpp"
 #include "server/support/console_messages.hpp"
 #include "server/support/failure.hpp"
@@ -20,6 +20,15 @@ std::string stampOf(const std::filesystem::path& file) {
   if (::stat(file.c_str(), &status) != 0) return {};
   return fmt::format("{} {} {}.{}", status.st_ino, status.st_size, status.st_ctim.tv_sec,
                      status.st_ctim.tv_nsec);
+}
+
+std::exception_ptr problemOf(const Task& work) {
+  try {
+    work();
+    return nullptr;
+  } catch (const std::exception&) {
+    return std::current_exception();
+  }
 }
 
 }  // namespace
@@ -44,24 +53,6 @@ Authenticator::Authenticator(const ApiOptions& options, const std::string& dataF
     console::warning(std::string(failure.what()) +
                      "; new tokens last only until the server stops; see --token-file");
   }
-}
-
-void Authenticator::open(web::Routes& routes, Hooks hooks) {
-  hooks_ = std::move(hooks);
-  routes.add(v1::Request::kGetAccess, [this](const web::CallPtr& call) {
-    refresh();
-    requests::here(call, [&] { answer(*call); });
-  });
-  routes.add(v1::Request::kCreateToken, [this](const web::CallPtr& call) {
-    const v1::CreateToken& request = call->request.create_token();
-    if (request.role() == v1::ROLE_UNSPECIFIED || !v1::Role_IsValid(request.role()))
-      throw Failure(Failure::Kind::badArgument, "a token needs a role: viewer, operator or author");
-    change(call,
-           [&request](Tokens& tokens) { tokens.create(request.label(), static_cast<Role>(request.role())); });
-  });
-  routes.add(v1::Request::kRevokeToken, [this](const web::CallPtr& call) {
-    change(call, [&label = call->request.revoke_token().label()](Tokens& tokens) { tokens.revoke(label); });
-  });
 }
 
 void Authenticator::explain(const std::string& url) const {
@@ -111,31 +102,27 @@ void Authenticator::adopt(Tokens tokens) {
   network_.post(hooks_.changed);
 }
 
-void Authenticator::change(const web::CallPtr& call, TokenChange work) {
+void Authenticator::change(TokenChange work, std::function<void(const std::exception_ptr& problem)> done) {
   if (!stored_) {
-    return requests::here(call, [&] {
+    return done(problemOf([&] {
       Tokens tokens = tokens_;
       work(tokens);
       adopt(std::move(tokens));
-      answer(*call);
-    });
+    }));
   }
-  disk_.post([this, call, work = std::move(work)] {
-    call->attempt([&] { changeTokens(file_, work); });
-    call->finish([this, call] {
+  disk_.post([this, work = std::move(work), done = std::move(done)] {
+    network_.post([this, done, problem = problemOf([&] { changeTokens(file_, work); })] {
       stamp_ = "stale";
       refresh();
-      answer(*call);
+      done(problem);
     });
   });
 }
 
-void Authenticator::answer(web::Call& call) const {
-  v1::Access& out = *call.response().mutable_access();
+void Authenticator::describe(v1::Access& out, const Pass& asker) const {
   out.set_required(required_);
   out.set_authority_path(hooks_.authorityPath);
   for (const std::string& url : hooks_.urls()) out.add_urls(url);
-  const Pass& asker = call.session->pass();
   if (asker.role == Role::author) {
     for (const Token& token : tokens_.all) fill(*out.add_tokens(), token);
   }

@@ -1,17 +1,18 @@
-// Decides who gets in, follows the file of tokens, and answers the requests about them. Once it is
-// open, it lives on the network's strand.
+// Checks each client's token, and follows the file of tokens. Once it is open, it lives on the network's
+// strand.
 #pragma once
 
+#include <exception>
 #include <functional>
 #include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "server/codec/messages.hpp"
 #include "server/support/strand.hpp"
 #include "server/web/access/tokens.hpp"
 #include "server/web/options.hpp"
-#include "server/web/sessions/routes.hpp"
 
 namespace colla::server::access {
 
@@ -31,7 +32,7 @@ class Authenticator {
   // Makes the tokens if they are needed and there are none. Throws Failure.
   Authenticator(const ApiOptions& options, const std::string& dataFolder, Strand& network);
   // Before the first client.
-  void open(web::Routes& routes, Hooks hooks);
+  void open(Hooks hooks) { hooks_ = std::move(hooks); }
   // Tells the owner how to get in, if that takes a token.
   void explain(const std::string& url) const;
 
@@ -41,11 +42,14 @@ class Authenticator {
   bool honours(const std::string& secret, const Pass& pass) const;
   // Takes in what other programs have done to the file.
   void refresh();
+  // Changes the tokens and their file. `done` runs on the network's strand, with the Failure if there was
+  // one.
+  void change(TokenChange work, std::function<void(const std::exception_ptr& problem)> done);
+  // As much as `asker` may know.
+  void describe(v1::Access& out, const Pass& asker) const;
 
  private:
   void adopt(Tokens tokens);
-  void change(const std::shared_ptr<web::Call>& call, TokenChange work);
-  void answer(web::Call& call) const;
 
   const std::filesystem::path file_;
   const std::string fileFlag_;  // what tells `colla token` where the file is

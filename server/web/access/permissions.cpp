@@ -18,10 +18,22 @@ constexpr std::array<std::string_view, 6> codeCommands{"playstring", "playstring
                                                        "score",      "preload",           "clear"};
 
 // These show addresses and the names of files.
-bool isPrivate(int topic) {
-  return topic == v1::TOPIC_CLIENTS || topic == v1::TOPIC_LIBRARY || topic == v1::TOPIC_OUTPUTS ||
-         topic == v1::TOPIC_LOG;
+bool isPrivate(const v1::Subscribe& request) {
+  return std::any_of(request.topics().begin(), request.topics().end(), [](int topic) {
+    return topic == v1::TOPIC_CLIENTS || topic == v1::TOPIC_LIBRARY || topic == v1::TOPIC_OUTPUTS ||
+           topic == v1::TOPIC_LOG;
+  });
 }
+
+// Such a passage ends the repeating.
+bool isEmpty(const v1::Passage& passage) { return passage.from() == passage.to(); }
+
+// Whether it reads one of the server's files, or opens a port.
+bool reachesMachine(const v1::Input& input) {
+  return (input.has_file() && input.file().data().empty()) || input.pitches().osc_port() != 0;
+}
+
+Role authorIf(bool condition) { return condition ? Role::author : Role::operator_; }
 
 // As the engine will read it, which drops the prefix and ignores case.
 std::string plainName(const v1::Command& command) {
@@ -49,73 +61,72 @@ bool runsCode(const v1::Command& command) {
   return std::find(codeCommands.begin(), codeCommands.end(), plainName(command)) != codeCommands.end();
 }
 
-Role roleFor(const v1::Request& request) {
+// A request that has no row here does not compile, even in a build whose warnings are not errors.
+#pragma GCC diagnostic push
+#pragma GCC diagnostic error "-Wswitch-enum"
+#pragma GCC diagnostic error "-Wswitch"
+Permission permissionFor(const v1::Request& request) {
   using Request = v1::Request;
-  const auto authorIf = [](bool condition) { return condition ? Role::author : Role::operator_; };
-  // With no default, a request that is not listed does not compile.
+  constexpr Role viewer = Role::viewer, operator_ = Role::operator_, author = Role::author;
+  constexpr bool allowed = false, forbidden = true;  // under the concert lock
+  // NOLINTBEGIN(bugprone-branch-clone): it is a table.
   switch (request.body_case()) {
-    case Request::BODY_NOT_SET:
-    case Request::kHello:
-    case Request::kClock:
-    case Request::kGetStatus:
-    case Request::kGetScore:
-    case Request::kGetNotation:
-    case Request::kGetVariable:
-    case Request::kGetScenarios:
-    case Request::kListFunctions:
-    case Request::kGetAccess: return Role::viewer;
+    case Request::BODY_NOT_SET: return {viewer, allowed};
+    case Request::kHello: return {viewer, allowed};
+    case Request::kClock: return {viewer, allowed};
+    case Request::kGetStatus: return {viewer, allowed};
+    case Request::kGetScore: return {viewer, allowed};
+    case Request::kGetNotation: return {viewer, allowed};
+    case Request::kGetVariable: return {viewer, allowed};
+    case Request::kGetScenarios: return {viewer, allowed};
+    case Request::kListFunctions: return {viewer, allowed};
+    case Request::kGetAccess: return {viewer, allowed};
+    case Request::kSubscribe: return {isPrivate(request.subscribe()) ? operator_ : viewer, allowed};
 
-    case Request::kSubscribe: {
-      const auto& topics = request.subscribe().topics();
-      return std::any_of(topics.begin(), topics.end(), isPrivate) ? Role::operator_ : Role::viewer;
-    }
+    case Request::kTransport: return {operator_, allowed};
+    case Request::kSetVariable: return {operator_, allowed};
+    case Request::kControlScenario: return {operator_, allowed};
+    case Request::kSilence: return {operator_, allowed};
+    case Request::kListDevices: return {operator_, allowed};
+    case Request::kPitch: return {operator_, allowed};
+    case Request::kAudio: return {operator_, allowed};
+    case Request::kGetOutputs: return {operator_, allowed};
+    case Request::kListPieces: return {operator_, allowed};
+    case Request::kGetPiece: return {operator_, allowed};
+    case Request::kAssignDisplay: return {operator_, allowed};
+    case Request::kListPerformances: return {operator_, allowed};
+    case Request::kGetPerformance: return {operator_, allowed};
+    case Request::kReadPerformance: return {operator_, allowed};
+    case Request::kExportPerformance: return {operator_, allowed};
+    case Request::kResumePerformance: return {operator_, allowed};
+    case Request::kRepeatPassage: return {operator_, isEmpty(request.repeat_passage()) ? allowed : forbidden};
+    case Request::kCommand: return {authorIf(runsCode(request.command())), runsCode(request.command())};
+    case Request::kAnalyzeScore: return {authorIf(request.analyze_score().has_source()), allowed};
+    case Request::kSetDesk: return {authorIf(request.set_desk().auto_reload()), allowed};
+    case Request::kSelectInput: return {authorIf(reachesMachine(request.select_input())), allowed};
 
-    case Request::kTransport:
-    case Request::kSetVariable:
-    case Request::kControlScenario:
-    case Request::kListDevices:
-    case Request::kPitch:
-    case Request::kAudio:
-    case Request::kGetOutputs:
-    case Request::kSilence:
-    case Request::kListPieces:
-    case Request::kGetPiece:
-    case Request::kRepeatPassage:
-    case Request::kAssignDisplay:
-    case Request::kListPerformances:
-    case Request::kGetPerformance:
-    case Request::kReadPerformance:
-    case Request::kExportPerformance:
-    case Request::kResumePerformance: return Role::operator_;
-
-    case Request::kCommand: return authorIf(runsCode(request.command()));
-    case Request::kAnalyzeScore: return authorIf(request.analyze_score().has_source());
-    case Request::kSetDesk: return authorIf(request.set_desk().auto_reload());
-    case Request::kSelectInput: {
-      const v1::Input& input = request.select_input();
-      return authorIf((input.has_file() && input.file().data().empty()) || input.pitches().osc_port() != 0);
-    }
-
-    case Request::kLoadScore:
-    case Request::kCheckScore:
-    case Request::kEvaluate:
-    case Request::kListParts:
-    case Request::kSetRouting:
-    case Request::kAddPiece:
-    case Request::kSaveFile:
-    case Request::kCheckFile:
-    case Request::kArrangePiece:
-    case Request::kDeletePiece:
-    case Request::kLoadPiece:
-    case Request::kDeletePerformance:
-    case Request::kCreateToken:
-    case Request::kRevokeToken: break;
+    case Request::kCheckScore: return {author, allowed};
+    case Request::kCheckFile: return {author, allowed};
+    case Request::kListParts: return {author, allowed};
+    case Request::kDeletePerformance: return {author, allowed};
+    case Request::kCreateToken: return {author, allowed};
+    case Request::kRevokeToken: return {author, allowed};
+    case Request::kLoadScore: return {author, forbidden};
+    case Request::kLoadPiece: return {author, forbidden};
+    case Request::kEvaluate: return {author, forbidden};
+    case Request::kSetRouting: return {author, forbidden};
+    case Request::kAddPiece: return {author, forbidden};
+    case Request::kSaveFile: return {author, forbidden};
+    case Request::kArrangePiece: return {author, forbidden};
+    case Request::kDeletePiece: return {author, forbidden};
   }
-  return Role::author;
+  // NOLINTEND(bugprone-branch-clone)
+  return {author, forbidden};
 }
+#pragma GCC diagnostic pop
 
 void checkRole(Role role, const v1::Request& request) {
-  const Role needed = roleFor(request);
+  const Role needed = permissionFor(request).role;
   if (role >= needed) return;
   std::string what(v1::Request::descriptor()->FindFieldByNumber(request.body_case())->json_name());
   if (request.has_command() && needed == Role::author) what = "the command " + plainName(request.command());

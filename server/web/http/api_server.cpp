@@ -7,7 +7,6 @@
 #include <cmath>
 #include <utility>
 
-#include "server/requests/requests.hpp"
 #include "server/support/console_messages.hpp"
 #include "server/support/disk.hpp"
 #include "server/support/failure.hpp"
@@ -45,10 +44,10 @@ struct ApiServer::Parts {
     } else if (!options.certificateFile.empty()) {
       readCertificate(options);
     }
-    authenticator.open(api.routes_, {.urls = [this] { return acceptor.publicUrls(); },
-                                     .authorityPath = generated ? authorityPath : "",
-                                     .changed = [this] { acceptor.checkTokens(authenticator); },
-                                     .warn = [this](const std::string& text) { warn(text); }});
+    authenticator.open({.urls = [this] { return acceptor.publicUrls(); },
+                        .authorityPath = generated ? authorityPath : "",
+                        .changed = [this] { acceptor.checkTokens(authenticator); },
+                        .warn = [this](const std::string& text) { warn(text); }});
   }
 
   void generateCertificate(const ApiOptions& options, const std::string& dataFolder) {
@@ -99,11 +98,11 @@ struct ApiServer::Parts {
 };
 
 ApiServer::ApiServer(const ApiOptions& options, const std::string& dataFolder, TopicBroadcaster::Watch watch)
-    : broadcaster_(std::move(watch)), parts_(std::make_unique<Parts>(*this, options, dataFolder)) {
-  requests::addBasicRequests(routes_);
-}
+    : broadcaster_(std::move(watch)), parts_(std::make_unique<Parts>(*this, options, dataFolder)) {}
 
 ApiServer::~ApiServer() { close(); }
+
+access::Authenticator& ApiServer::authenticator() { return parts_->authenticator; }
 
 void ApiServer::chooseBroadcaster(BroadcasterChooser chooser) {
   parts_->router.chooseBroadcaster(std::move(chooser));

@@ -10,6 +10,10 @@
 #include "server/web/sessions/routes.hpp"
 #include "server/web/sessions/topic_broadcaster.hpp"
 
+namespace colla::server::access {
+class Authenticator;
+}
+
 namespace colla::server::web {
 
 // Finds the broadcaster for /ws?server=NAME, on the network's strand. Throws Failure to refuse.
@@ -26,6 +30,8 @@ class ApiServer {
   TopicBroadcaster& broadcaster() { return broadcaster_; }
   // Until it is open.
   Routes& routes() { return routes_; }
+  // For handlers, which run on the network's strand.
+  access::Authenticator& authenticator();
   // Until it is open. It makes this the API server of `colla hub`.
   void chooseBroadcaster(BroadcasterChooser chooser);
 

@@ -73,6 +73,28 @@ void fillTrace(v1::Snapshot& out, const std::deque<engine::Record>& recent) {
 
 std::string withDollar(const std::string& name) { return name.starts_with('$') ? name : "$" + name; }
 
+Interests readInterests(const v1::Subscribe& request) {
+  Interests interests;
+  for (const int topic : request.topics()) {
+    if (topic == v1::TOPIC_UNSPECIFIED || !v1::Topic_IsValid(topic)) {
+      throw Failure(Failure::Kind::badArgument, "there is no topic " + std::to_string(topic));
+    }
+    interests.topics.insert(topic);
+  }
+  if (static_cast<std::size_t>(request.variables_size()) > limits::watchedVariables) {
+    throw Failure(Failure::Kind::limit,
+                  "a client may watch " + std::to_string(limits::watchedVariables) + " variables");
+  }
+  for (const std::string& name : request.variables()) {
+    if (name.size() > limits::nameBytes) {
+      throw Failure(Failure::Kind::limit,
+                    "a watched variable's name may have " + std::to_string(limits::nameBytes) + " bytes");
+    }
+    interests.variables.insert(withDollar(name));
+  }
+  return interests;
+}
+
 TopicBroadcaster::TopicBroadcaster(Watch watch) : watch_(std::move(watch)) {
   std::random_device random;
   instance_ = fmt::format("{:08x}{:08x}", random(), random());

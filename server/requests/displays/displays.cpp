@@ -1,4 +1,4 @@
-#include "server/requests/desk/displays.hpp"
+#include "server/requests/displays/displays.hpp"
 
 #include <fmt/format.h>
 
