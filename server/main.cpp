@@ -3,13 +3,13 @@
 #include "server/cli/flags/ctl.hpp"
 #include "server/cli/flags/offline.hpp"
 #include "server/cli/flags/serve.hpp"
-#include "server/support/heap.hpp"
+#include "server/support/linux/process.hpp"
 
 int main(int argc, char** argv) {
   using namespace colla::server::cli;
   // A reader that has gone shows as a failed write, which each writer handles.
   std::signal(SIGPIPE, SIG_IGN);
-  colla::server::preferHugePages();
+  colla::server::os::preferHugePages();
   try {
     CommandLine line;
     for (const auto add : {addServe, addCtl, addImport, addCheck, addAnalyze, addPlay, addFollow,

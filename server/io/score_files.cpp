@@ -12,6 +12,7 @@
 #include "server/support/descriptor.hpp"
 #include "server/support/disk.hpp"
 #include "server/support/failure.hpp"
+#include "server/support/linux/files.hpp"
 
 namespace colla::server {
 namespace {
@@ -41,28 +42,13 @@ bool isInStateFolder(const fs::path& real) {
                      [&name](const fs::path& part) { return strcasecmp(part.c_str(), name.c_str()) == 0; });
 }
 
-// A real path has no links, so one that is met here dangles, or was put in since the path was checked.
-Descriptor openWithoutLinks(const fs::path& real, int flags) {
-  Descriptor folder(::open("/", O_PATH | O_CLOEXEC));
-  for (const fs::path& part : real.parent_path().relative_path()) {
-    if (folder && (flags & O_CREAT) != 0) ::mkdirat(folder.get(), part.c_str(), 0777);
-    if (folder)
-      folder =
-          Descriptor(::openat(folder.get(), part.c_str(), O_PATH | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC));
-  }
-  if (!folder) return folder;
-  return Descriptor(::openat(folder.get(), real.filename().c_str(), flags | O_NOFOLLOW | O_CLOEXEC, 0666));
-}
-
 engine::FileContent readReal(const fs::path& real) {
-  const Descriptor file = openWithoutLinks(real, O_PATH);
+  const Descriptor file = os::findWithoutLinks(real);
   struct stat status {};
   if (!file && errno != ENOENT) return {std::nullopt, systemProblem()};
   if (!file || ::fstat(file.get(), &status) != 0 || S_ISLNK(status.st_mode))
     return {std::nullopt, "no such file"};
-  // This name leads to the file that was found, whatever becomes of its path. A bare chroot lacks it.
-  const std::string found = "/proc/self/fd/" + std::to_string(file.get());
-  return readRegularFile(::access(found.c_str(), F_OK) == 0 ? fs::path(found) : real);
+  return readRegularFile(os::pathOf(file).value_or(real));
 }
 
 }  // namespace
@@ -185,7 +171,7 @@ void ScoreFiles::write(const engine::record::FileWrite& request) const {
   const std::optional<fs::path> real = confine(folders_.front() / request.path);
   if (!real) throw Failure(Failure::Kind::forbidden, prefix + outside());
   const Descriptor file =
-      openWithoutLinks(*real, O_WRONLY | O_CREAT | O_NONBLOCK | (request.truncate ? O_TRUNC : O_APPEND));
+      os::openWithoutLinks(*real, O_WRONLY | O_CREAT | O_NONBLOCK | (request.truncate ? O_TRUNC : O_APPEND));
   if (!file && errno == ELOOP) throw Failure(Failure::Kind::forbidden, prefix + "it is a link to nothing");
   if (struct stat status{}; file && (::fstat(file.get(), &status) != 0 || !S_ISREG(status.st_mode)))
     throw Failure(Failure::Kind::forbidden, prefix + "not a regular file");

@@ -1,13 +1,12 @@
 #include "server/support/metrics.hpp"
 
 #include <fmt/format.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <ctime>
-#include <filesystem>
-#include <fstream>
 #include <map>
+
+#include "server/support/linux/process.hpp"
 
 namespace colla::server::metrics {
 namespace {
@@ -20,18 +19,14 @@ std::map<std::string_view, const Metric*>& registry() {
 
 // Under the names that Prometheus's own libraries give them.
 std::string printProcess() {
-  std::size_t pages = 0;
-  std::ifstream("/proc/self/statm") >> pages >> pages;
-  std::error_code error;
-  const auto descriptors = std::distance(std::filesystem::directory_iterator("/proc/self/fd", error), {});
   std::string text;
   const auto add = [&text](std::string_view name, auto value, std::string_view help) {
     text += fmt::format("# HELP process_{0} {1}\n# TYPE process_{0} {2}\nprocess_{0} {3}\n", name, help,
                         name.ends_with("_total") ? "counter" : "gauge", value);
   };
   add("cpu_seconds_total", static_cast<double>(std::clock()) / CLOCKS_PER_SEC, "Processor time used.");
-  add("open_fds", descriptors, "Open file descriptors.");
-  add("resident_memory_bytes", pages * sysconf(_SC_PAGESIZE), "Memory in use.");
+  add("open_fds", os::openDescriptors(), "Open file descriptors.");
+  add("resident_memory_bytes", os::residentBytes(), "Memory in use.");
   return text;
 }
 

@@ -1,9 +1,5 @@
 #include "server/support/strand.hpp"
 
-#include <pthread.h>
-#include <sched.h>
-#include <sys/prctl.h>
-
 // Boost 1.74's Asio uses std::exchange without including it.
 #include <utility>
 
@@ -18,6 +14,7 @@
 #include <thread>
 
 #include "server/support/console_messages.hpp"
+#include "server/support/linux/threads.hpp"
 #include "server/support/metrics.hpp"
 
 namespace colla::server {
@@ -48,7 +45,7 @@ Seconds threadTime() {
 class Priority {
  public:
   Priority() {
-    prctl(PR_SET_TIMERSLACK, 1);
+    os::useExactTimers();
     set(true);
     allowed_ = high_;
   }
@@ -67,9 +64,8 @@ class Priority {
 
  private:
   void set(bool high) {
-    const sched_param parameters{.sched_priority = high ? realTimePriority : 0};
-    const int policy = (high ? SCHED_FIFO : SCHED_OTHER) | SCHED_RESET_ON_FORK;
-    if (high == high_ || sched_setscheduler(0, policy, &parameters) != 0) return;
+    if (high == high_ || !os::setRealtimePriority(high ? std::optional(realTimePriority) : std::nullopt))
+      return;
     high_ = high;
     realTimeThreads.add(high ? 1 : -1);
   }
@@ -93,7 +89,7 @@ struct Strand::State {
 
 Strand::Strand(std::string name) : state_(std::make_unique<State>()) {
   state_->thread = std::thread([this, name = std::move(name)] {
-    pthread_setname_np(pthread_self(), name.c_str());
+    os::nameThread(name.c_str());
     while (!state_->context.stopped()) {
       try {
         state_->context.run_one();

@@ -113,7 +113,7 @@ TEST(OriginCheck, StopsRebindingOnEveryAddress) {
 
 bool allows(const Words& rules, const std::string& host, int port = 9000, const std::string& name = "") {
   return !osc::Destinations(rules).refusal({name.empty() ? host : name, port},
-                                           osc::literalAddress({host, port}).value());
+                                           literalAddress({host, port}).value());
 }
 
 TEST(Destinations, AreJudgedByTheirAddress) {

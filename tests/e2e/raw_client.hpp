@@ -33,7 +33,7 @@ class RawClient {
   explicit RawClient(const std::string& url, int window = 0)
       : socket_(socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0)) {
     const auto address =
-        server::osc::literalAddress({"127.0.0.1", server::web::parseUrl(url).endpoint.port}).value();
+        server::literalAddress({"127.0.0.1", server::web::parseUrl(url).endpoint.port}).value();
     if (window != 0) setsockopt(socket_.get(), SOL_SOCKET, SO_RCVBUF, &window, sizeof window);
     if (connect(socket_.get(), address.get(), address.size) != 0)
       throw std::runtime_error("cannot connect: " + server::systemProblem());

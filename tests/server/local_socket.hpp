@@ -16,7 +16,7 @@ namespace colla::test {
 class LocalSocket {
  public:
   explicit LocalSocket(int type = SOCK_DGRAM) : socket_(socket(AF_INET, type | SOCK_CLOEXEC, 0)) {
-    const server::osc::Address any = address(0);
+    const server::SocketAddress any = address(0);
     sockaddr_in bound{};
     socklen_t size = sizeof bound;
     if (bind(socket_.get(), any.get(), any.size) != 0 ||
@@ -26,8 +26,8 @@ class LocalSocket {
     port_ = ntohs(bound.sin_port);
   }
 
-  static server::osc::Address address(int port) {
-    return server::osc::literalAddress({"127.0.0.1", port}).value();
+  static server::SocketAddress address(int port) {
+    return server::literalAddress({"127.0.0.1", port}).value();
   }
   int port() const { return port_; }
   std::string endpoint() const { return "127.0.0.1:" + std::to_string(port_); }

@@ -84,7 +84,7 @@ TEST(OscSender, ASlowNameHoldsUpOnlyItsOwnPackets) {
   Strand strand("test");
   Sender sender(
       strand, [&](const std::string& text) { problem.set_value(text); },
-      [answered = answer.get_future().share()](const Endpoint& endpoint) -> std::optional<Address> {
+      [answered = answer.get_future().share()](const Endpoint& endpoint) -> std::optional<SocketAddress> {
         if (endpoint.host != "slow") return std::nullopt;
         answered.wait();
         return test::LocalSocket::address(endpoint.port);

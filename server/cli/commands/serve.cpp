@@ -33,7 +33,7 @@ bool openInput(Server& server, const ServeOptions& options, bool playAlong) {
 int runServe(ServeOptions options) {
   if (options.osc.host.empty()) {
     options.osc.host = options.api.address.host;
-  } else if (options.osc.host != options.api.address.host && !osc::literalAddress({options.osc.host, 0})) {
+  } else if (options.osc.host != options.api.address.host && !literalAddress({options.osc.host, 0})) {
     throw Failure(Failure::Kind::badArgument,
                   "--osc-host takes an address, such as 0.0.0.0, not " + options.osc.host);
   }

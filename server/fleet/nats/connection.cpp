@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 #include <nats/nats.h>
 #include <openssl/crypto.h>
-#include <pthread.h>
 
 #include <algorithm>
 #include <sstream>
@@ -12,6 +11,7 @@
 
 #include "server/support/disk.hpp"
 #include "server/support/failure.hpp"
+#include "server/support/linux/threads.hpp"
 #include "server/web/http/static_files.hpp"
 
 namespace colla::server::fleet {
@@ -228,7 +228,7 @@ void Connection::listen(const std::string& subject, std::function<void(const Mes
   must(natsConnection_SubscribeSync(&made, state_->connection.get(), subject.c_str()));
   Owned<natsSubscription> owned(made, natsSubscription_Destroy);
   state_->listeners.emplace_back([subscription = std::move(owned), take = std::move(take)]() mutable {
-    pthread_setname_np(pthread_self(), "colla-nats-in");
+    os::nameThread("colla-nats-in");
     natsStatus status = NATS_OK;
     while (status == NATS_OK || status == NATS_TIMEOUT || status == NATS_SLOW_CONSUMER ||
            status == NATS_NO_RESPONDERS) {

@@ -1,12 +1,11 @@
 #include "server/fleet/nats/link.hpp"
 
-#include <pthread.h>
-
 #include <algorithm>
 #include <utility>
 
 #include "server/support/console_messages.hpp"
 #include "server/support/failure.hpp"
+#include "server/support/linux/threads.hpp"
 #include "server/support/metrics.hpp"
 
 namespace colla::server::fleet {
@@ -114,7 +113,7 @@ Link::Link(std::vector<Broker> brokers, std::shared_ptr<Job> job, Strand& home, 
   control_->home_ = &home;
   control_->report_ = std::move(report);
   thread_ = std::thread([brokers = std::move(brokers), job = std::move(job), control = control_] {
-    pthread_setname_np(pthread_self(), "colla-nats");
+    os::nameThread("colla-nats");
     keep(brokers, *job, control);
     releaseThread();
     const std::lock_guard lock(control->mutex_);

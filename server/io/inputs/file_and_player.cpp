@@ -1,6 +1,4 @@
 // The inputs that perform the piece in real time while a run follows: files, and the player.
-#include <sys/mman.h>
-
 #include <optional>
 #include <span>
 #include <utility>
@@ -12,6 +10,7 @@
 #include "server/support/descriptor.hpp"
 #include "server/support/disk.hpp"
 #include "server/support/failure.hpp"
+#include "server/support/linux/files.hpp"
 
 namespace colla::server {
 namespace {
@@ -138,11 +137,12 @@ class Recording {
   Recording(const InputSpec& spec, const std::string& path) : name_(spec.name), path_(path) {
     if (spec.channel > 0) channel_ = spec.channel - 1;
     if (!spec.data) return;
-    memory_ = Descriptor(memfd_create("recording", MFD_CLOEXEC));
-    if (!memory_ || !writeAll(memory_.get(), *spec.data)) {
+    memory_ = os::makeMemoryFile("recording");
+    const auto held = memory_ ? os::pathOf(memory_) : std::nullopt;
+    if (!held || !writeAll(memory_.get(), *spec.data)) {
       throw Failure(Failure::Kind::unavailable, "cannot hold \"" + name_ + "\": " + systemProblem());
     }
-    path_ = "/proc/self/fd/" + std::to_string(memory_.get());
+    path_ = held->string();
   }
 
   // Runs a reader, and has its errors name the file as the user did.

@@ -22,7 +22,7 @@ Destinations::Destinations(const std::vector<std::string>& rules) {
   if (rules.empty()) add("loopback");
 }
 
-Destinations::Bytes Destinations::toBytes(const Address& address) {
+Destinations::Bytes Destinations::toBytes(const SocketAddress& address) {
   Bytes bytes{};
   if (address.family() == AF_INET6) {
     std::memcpy(bytes.data(), &reinterpret_cast<const sockaddr_in6*>(address.get())->sin6_addr, 16);
@@ -56,7 +56,7 @@ void Destinations::add(const std::string& text) {
   const auto addNetwork = [&](const std::string& network) {
     const std::size_t slash = network.find('/');
     const std::string base = network.substr(0, slash);
-    const std::optional<Address> address = isAddress(base) ? literalAddress({base, 0}) : std::nullopt;
+    const std::optional<SocketAddress> address = isAddress(base) ? literalAddress({base, 0}) : std::nullopt;
     if (!address) throw bad();
     const int prefix = address->family() == AF_INET ? mappedPrefixBits : 0;
     int bits = addressBits - prefix;
@@ -82,7 +82,8 @@ void Destinations::add(const std::string& text) {
   }
 }
 
-std::optional<std::string> Destinations::refusal(const Endpoint& endpoint, const Address& address) const {
+std::optional<std::string> Destinations::refusal(const Endpoint& endpoint,
+                                                 const SocketAddress& address) const {
   const Bytes bytes = toBytes(address);
   const auto allows = [&](const Rule& rule) {
     if (endpoint.port < rule.firstPort || endpoint.port > rule.lastPort) return false;
@@ -96,9 +97,9 @@ std::optional<std::string> Destinations::refusal(const Endpoint& endpoint, const
   return "it is not an allowed destination; see --allow-send";
 }
 
-Address Destinations::check(const Endpoint& endpoint) const {
+SocketAddress Destinations::check(const Endpoint& endpoint) const {
   const std::string prefix = "cannot send to " + toText(endpoint) + ": ";
-  std::optional<Address> address = literalAddress(endpoint);
+  std::optional<SocketAddress> address = literalAddress(endpoint);
   if (!address) address = lookUp(endpoint);
   if (!address) throw Failure(Failure::Kind::notFound, prefix + "no host has that name");
   if (const auto why = refusal(endpoint, *address)) throw Failure(Failure::Kind::forbidden, prefix + *why);

@@ -19,10 +19,10 @@ class Destinations {
   explicit Destinations(const std::vector<std::string>& rules);
 
   // Why nothing may be sent to `endpoint`, which resolved to `address`, if that is so.
-  std::optional<std::string> refusal(const Endpoint& endpoint, const Address& address) const;
+  std::optional<std::string> refusal(const Endpoint& endpoint, const SocketAddress& address) const;
   // Resolves `endpoint`, which may take seconds, and throws Failure unless it is allowed. A name can
   // resolve differently the next time, so send to the result, or have the Sender judge again.
-  Address check(const Endpoint& endpoint) const;
+  SocketAddress check(const Endpoint& endpoint) const;
 
  private:
   using Bytes = std::array<std::uint8_t, 16>;  // IPv4 is mapped into IPv6
@@ -34,7 +34,7 @@ class Destinations {
     int lastPort = 65535;
   };
 
-  static Bytes toBytes(const Address& address);
+  static Bytes toBytes(const SocketAddress& address);
   void add(const std::string& text);
 
   std::vector<Rule> rules_;

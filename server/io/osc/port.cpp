@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "server/support/failure.hpp"
+#include "server/support/linux/sockets.hpp"
 #include "server/support/socket_address.hpp"
 
 namespace colla::server::osc {
@@ -17,17 +18,17 @@ constexpr int bufferBytes = 4 << 20;
 
 Port::Port(const Endpoint& endpoint) : number_(endpoint.port), buffer_(largestPacket, '\0') {
   const std::string prefix = "cannot listen for OSC on " + toText(endpoint) + ": ";
-  const std::optional<Address> address = literalAddress(endpoint);
+  const std::optional<SocketAddress> address = literalAddress(endpoint);
   if (!address || endpoint.port < 1 || endpoint.port > 65535) {
     throw Failure(Failure::Kind::badArgument,
                   prefix + "it needs a numeric address and a port from 1 to 65535");
   }
-  socket_ = Descriptor(socket(address->family(), SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
+  socket_ = os::openSocket(address->family(), SOCK_DGRAM);
   if (!socket_ || bind(socket_.get(), address->get(), address->size) != 0) {
     throw Failure(Failure::Kind::unavailable,
                   prefix + (errno == EADDRINUSE ? "the port is in use" : systemProblem()));
   }
-  setsockopt(socket_.get(), SOL_SOCKET, SO_RCVBUF, &bufferBytes, sizeof bufferBytes);
+  setSocketOption(socket_.get(), SOL_SOCKET, SO_RCVBUF, bufferBytes);
 }
 
 Port::Arrivals Port::receive() {

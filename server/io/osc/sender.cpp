@@ -1,19 +1,13 @@
 #include "server/io/osc/sender.hpp"
 
-#include <netinet/in.h>
-// It needs timespec, and does not include it.
-#include <ctime>
-
-#include <linux/errqueue.h>
-
 #include <algorithm>
-#include <array>
 #include <atomic>
 #include <cstring>
 #include <thread>
 #include <utility>
 
 #include "server/io/osc/destinations.hpp"
+#include "server/support/linux/sockets.hpp"
 #include "server/support/metrics.hpp"
 
 namespace colla::server::osc {
@@ -43,7 +37,7 @@ metrics::Number packetsLost("osc_lost_total", "UDP packets that were refused, no
 }  // namespace
 
 struct Sender::Lookup {
-  std::optional<Address> address;
+  std::optional<SocketAddress> address;
   std::atomic<bool> done = false;
 };
 
@@ -122,15 +116,12 @@ void Sender::collectLookups() {
 int Sender::socketFor(int family) {
   Socket& socket = sockets_[family];
   if (socket.descriptor) return socket.descriptor.get();
-  socket.descriptor = Descriptor(::socket(family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
+  socket.descriptor = os::openSocket(family, SOCK_DGRAM);
   const int number = socket.descriptor.get();
   if (number < 0) return number;
-  const int on = 1;
-  setsockopt(number, SOL_SOCKET, SO_BROADCAST, &on, sizeof on);
-  setsockopt(number, SOL_SOCKET, SO_SNDBUF, &bufferBytes, sizeof bufferBytes);
-  // Only so does a socket with many peers learn that one of them is absent.
-  setsockopt(number, IPPROTO_IP, IP_RECVERR, &on, sizeof on);
-  if (family == AF_INET6) setsockopt(number, IPPROTO_IPV6, IPV6_RECVERR, &on, sizeof on);
+  setSocketOption(number, SOL_SOCKET, SO_BROADCAST, 1);
+  setSocketOption(number, SOL_SOCKET, SO_SNDBUF, bufferBytes);
+  os::keepBounces(number, family);
   socket.watch = std::make_unique<InputWatch>(strand_, number, [this, number] {
     collectBounces(number);
     // Peers' replies are of no use here, and would take the room of bounces.
@@ -140,7 +131,7 @@ int Sender::socketFor(int family) {
 }
 
 void Sender::transmit(const Endpoint& endpoint, Peer& peer, const Packet& packet) {
-  const Address address = peer.address.value();
+  const SocketAddress address = peer.address.value();
   if (packet.only != nullptr) {
     if (const auto why = packet.only->refusal(endpoint, address)) return fail(endpoint, peer, *why);
   }
@@ -160,24 +151,16 @@ void Sender::transmit(const Endpoint& endpoint, Peer& peer, const Packet& packet
 
 void Sender::collectBounces(int socket) {
   for (int count = 0; count < bouncesInATurn; ++count) {
-    Address to;
-    alignas(cmsghdr) std::array<char, 256> control{};
-    msghdr message{.msg_name = &to.storage,
-                   .msg_namelen = sizeof to.storage,
-                   .msg_control = control.data(),
-                   .msg_controllen = control.size()};
-    if (recvmsg(socket, &message, MSG_ERRQUEUE) < 0) return;
-    const cmsghdr* header = CMSG_FIRSTHDR(&message);
-    if (header == nullptr) continue;
-    sock_extended_err bounce{};
-    std::memcpy(&bounce, CMSG_DATA(header), sizeof bounce);
-    if (bounce.ee_origin == SO_EE_ORIGIN_LOCAL) continue;  // the send itself failed with it
+    const std::optional<os::Bounce> bounce = os::takeBounce(socket);
+    if (!bounce) return;
+    const int error = bounce->error;
+    if (error == 0) continue;
     packetsLost.add();
     for (auto& [endpoint, peer] : peers_) {
-      if (!peer.address || std::memcmp(peer.address->get(), to.get(), peer.address->size) != 0) continue;
+      if (!peer.address || std::memcmp(peer.address->get(), bounce->to.get(), peer.address->size) != 0)
+        continue;
       if (serverTime() < peer.absentUntil) continue;
       peer.absentUntil = serverTime() + absencePeriod;
-      const int error = static_cast<int>(bounce.ee_errno);
       report_("OSC does not reach " + toText(endpoint) + ": " +
               (error == ECONNREFUSED ? "nothing listens on that port" : systemProblem(error)));
     }

@@ -19,7 +19,7 @@ class Sender {
  public:
   using Report = std::function<void(const std::string& problem)>;
   // Runs on a thread of its own, which may outlive the sender.
-  using Resolver = std::function<std::optional<Address>(const Endpoint&)>;
+  using Resolver = std::function<std::optional<SocketAddress>(const Endpoint&)>;
 
   // Each problem with a peer is reported once, until a packet gets through to it again.
   Sender(Strand& strand, Report report, Resolver resolver = lookUp);
@@ -39,7 +39,7 @@ class Sender {
     const Destinations* only = nullptr;
   };
   struct Peer {
-    std::optional<Address> address;
+    std::optional<SocketAddress> address;
     std::shared_ptr<Lookup> lookup;
     std::vector<Packet> waiting;
     Seconds lookupBegan{};

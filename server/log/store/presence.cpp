@@ -5,6 +5,7 @@
 #include "server/log/store/store.hpp"
 #include "server/support/data_folder.hpp"
 #include "server/support/failure.hpp"
+#include "server/support/linux/files.hpp"
 
 namespace colla::server::log {
 namespace {
@@ -14,16 +15,10 @@ namespace fs = std::filesystem;
 // Not the database itself: closing any descriptor of that would free SQLite's own locks.
 fs::path lockFile(const fs::path& dataFolder) { return stateFolder(dataFolder) / "log.lock"; }
 
-// An empty session stands for all.
-struct flock byteOf(const std::string& session) {
+std::uint64_t byteOf(const std::string& session) {
   std::uint64_t place = 0;
   for (const char c : session) place = place * 37 + static_cast<unsigned char>(c);
-  struct flock range {};
-  range.l_type = F_WRLCK;
-  range.l_whence = SEEK_SET;
-  range.l_start = static_cast<off_t>(place >> 2);
-  range.l_len = session.empty() ? 0 : 1;
-  return range;
+  return place >> 2;
 }
 
 }  // namespace
@@ -37,9 +32,7 @@ Descriptor bePresent(const fs::path& dataFolder, const std::string& session) {
   }
   Descriptor file(::open(lockFile(dataFolder).c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666));
   // Shared, so that a session can take its lock anew before it lets go of the old one.
-  struct flock range = byteOf(session);
-  range.l_type = F_RDLCK;
-  if (!file || ::fcntl(file.get(), F_OFD_SETLK, &range) != 0) {
+  if (!file || !os::lockByte(file, byteOf(session))) {
     const std::string problem = systemProblem();
     throw Failure(Failure::Kind::unavailable, lockFile(dataFolder).string() + ": " + problem);
   }
@@ -49,8 +42,8 @@ Descriptor bePresent(const fs::path& dataFolder, const std::string& session) {
 bool isPresent(const fs::path& dataFolder, const std::string& session) {
   const Descriptor file(::open(lockFile(dataFolder).c_str(), O_RDONLY | O_CLOEXEC));
   if (!file) return errno != ENOENT;
-  struct flock range = byteOf(session);
-  return ::fcntl(file.get(), F_OFD_GETLK, &range) != 0 || range.l_type != F_UNLCK;
+  // An empty session stands for all.
+  return os::isByteLocked(file, session.empty() ? std::nullopt : std::optional(byteOf(session)));
 }
 
 fs::path setAside(const fs::path& dataFolder) {

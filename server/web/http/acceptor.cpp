@@ -12,6 +12,7 @@
 #include "server/support/descriptor.hpp"
 #include "server/support/failure.hpp"
 #include "server/support/limits.hpp"
+#include "server/support/linux/sockets.hpp"
 #include "server/support/metrics.hpp"
 #include "server/support/socket_address.hpp"
 #include "server/web/http/addresses.hpp"
@@ -30,27 +31,15 @@ constexpr int unsentBytes = 64 << 10;
 metrics::Number openConnections("connections", "Open connections, of clients and for pages.");
 metrics::Number untrustedBytes("viewer_queue_bytes", "Memory held for viewers and for requests of pages.");
 
-void setOption(int socket, int level, int name, int value) {
-  setsockopt(socket, level, name, &value, sizeof value);
-}
-
 void tune(int socket) {
-  setOption(socket, IPPROTO_TCP, TCP_NODELAY, 1);
-  setOption(socket, IPPROTO_TCP, TCP_NOTSENT_LOWAT, unsentBytes);
+  setSocketOption(socket, IPPROTO_TCP, TCP_NODELAY, 1);
+  os::limitUnsent(socket, unsentBytes);
   // The kernel finds a vanished peer in about a minute. Pings would also drop a simple client that
   // only ever writes, and so never answers them.
-  setOption(socket, SOL_SOCKET, SO_KEEPALIVE, 1);
-  setOption(socket, IPPROTO_TCP, TCP_KEEPIDLE, 30);
-  setOption(socket, IPPROTO_TCP, TCP_KEEPINTVL, 10);
-  setOption(socket, IPPROTO_TCP, TCP_KEEPCNT, 3);
+  os::keepAlive(socket, std::chrono::seconds(30), std::chrono::seconds(10), 3);
 }
 
-sockaddr* toFill(osc::Address& address) {
-  address.size = sizeof address.storage;
-  return reinterpret_cast<sockaddr*>(&address.storage);
-}
-
-Endpoint toEndpoint(const osc::Address& address) {
+Endpoint toEndpoint(const SocketAddress& address) {
   std::array<char, NI_MAXHOST> host{};
   std::array<char, NI_MAXSERV> port{};
   getnameinfo(address.get(), address.size, host.data(), host.size(), port.data(), port.size(),
@@ -94,14 +83,14 @@ Acceptor::Acceptor(const ApiOptions& options, Strand& network, HttpRouter& route
       listener_(std::make_unique<Listener>()),
       retry_(network) {
   const std::string prefix = "cannot listen on " + toText(options.address) + ": ";
-  std::optional<osc::Address> address = osc::literalAddress(options.address);
+  std::optional<SocketAddress> address = literalAddress(options.address);
   if (!address || !isListenAddress(options.address.host))
     throw Failure(Failure::Kind::badArgument, prefix + "--host takes an address, such as 0.0.0.0");
-  listener_->socket = Descriptor(::socket(address->family(), SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
+  listener_->socket = os::openSocket(address->family(), SOCK_STREAM);
   const int socket = listener_->socket.get();
-  if (socket >= 0) setOption(socket, SOL_SOCKET, SO_REUSEADDR, 1);
+  if (socket >= 0) setSocketOption(socket, SOL_SOCKET, SO_REUSEADDR, 1);
   if (socket < 0 || bind(socket, address->get(), address->size) != 0 || listen(socket, SOMAXCONN) != 0 ||
-      getsockname(socket, toFill(*address), &address->size) != 0) {
+      getsockname(socket, address->toFill(), &address->size) != 0) {
     throw Failure(
         Failure::Kind::unavailable,
         prefix + (errno == EADDRINUSE ? "the port is in use; choose another with --port" : systemProblem()));
@@ -142,9 +131,8 @@ void Acceptor::start() {
 
 void Acceptor::accept() {
   for (int count = 0; count < acceptsInATurn; ++count) {
-    osc::Address peer;
-    const int socket =
-        accept4(listener_->socket.get(), toFill(peer), &peer.size, SOCK_NONBLOCK | SOCK_CLOEXEC);
+    SocketAddress peer;
+    const int socket = os::acceptSocket(listener_->socket.get(), peer);
     if (socket < 0) {
       // Any other error is that of one connection which is already gone.
       if (errno != EMFILE && errno != ENFILE && errno != ENOBUFS && errno != ENOMEM) return;

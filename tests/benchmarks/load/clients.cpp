@@ -52,7 +52,7 @@ void runBareLoop(double start, double end, int port, bool realTime) {
   prctl(PR_SET_TIMERSLACK, 1);
   const sched_param priority{.sched_priority = 4};
   if (realTime) sched_setscheduler(0, SCHED_FIFO, &priority);
-  const server::osc::Address address = LocalSocket::address(port);
+  const server::SocketAddress address = LocalSocket::address(port);
   const server::Descriptor sender(::socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0));
   for (std::int64_t n = 0; now() < end; ++n) {
     const std::string packet = server::osc::encode("/cue", {{n}});

@@ -63,7 +63,7 @@ Served::Served(const Scratch& folder, const std::string& score, const Words& fla
 double Served::metric(const std::string& name) const { return readMetric(url, name); }
 
 StampedPort::StampedPort() : socket_(socket(AF_INET, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0)) {
-  const server::osc::Address any = LocalSocket::address(0);
+  const server::SocketAddress any = LocalSocket::address(0);
   const int on = 1;
   const int bufferBytes = 4 << 20;
   setsockopt(socket_.get(), SOL_SOCKET, SO_TIMESTAMPNS, &on, sizeof on);

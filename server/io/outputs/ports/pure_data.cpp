@@ -15,6 +15,7 @@
 #include "server/io/osc/destinations.hpp"
 #include "server/io/outputs/ports/ports.hpp"
 #include "server/support/descriptor.hpp"
+#include "server/support/linux/sockets.hpp"
 
 namespace colla::server::outputs {
 namespace {
@@ -81,17 +82,17 @@ class PureData final : public MessageSink {
     std::atomic<std::size_t>& backlog;
   };
 
-  osc::Address resolve() {
-    if (const std::optional<osc::Address> literal = osc::literalAddress(peer_)) return *literal;
+  SocketAddress resolve() {
+    if (const std::optional<SocketAddress> literal = literalAddress(peer_)) return *literal;
     if (!lookup_.valid()) {
       // A lookup cannot be interrupted, so the shutdown does not wait for this thread.
-      std::packaged_task<std::optional<osc::Address>()> task([peer = peer_] { return osc::lookUp(peer); });
+      std::packaged_task<std::optional<SocketAddress>()> task([peer = peer_] { return lookUp(peer); });
       lookup_ = task.get_future();
       std::thread(std::move(task)).detach();
     }
     if (lookup_.wait_for(lookupPatience) != std::future_status::ready)
       throw std::runtime_error("its name is not resolved yet");
-    if (const std::optional<osc::Address> found = lookup_.get()) return *found;
+    if (const std::optional<SocketAddress> found = lookup_.get()) return *found;
     throw std::runtime_error("no host has that name");
   }
 
@@ -101,10 +102,10 @@ class PureData final : public MessageSink {
   }
 
   Health open() {
-    const osc::Address address = resolve();
+    const SocketAddress address = resolve();
     if (const auto refusal = only_ != nullptr ? only_->refusal(peer_, address) : std::nullopt)
       throw std::runtime_error(*refusal);
-    socket_ = Descriptor(socket(address.family(), SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
+    socket_ = os::openSocket(address.family(), SOCK_STREAM);
     if (!socket_) throw std::runtime_error(systemProblem());
     if (connect(socket_.get(), address.get(), address.size) != 0 && errno != EINPROGRESS)
       throw std::runtime_error(systemProblem());
@@ -114,15 +115,10 @@ class PureData final : public MessageSink {
     getsockopt(socket_.get(), SOL_SOCKET, SO_ERROR, &problem, &size);
     if (problem != 0) throw std::runtime_error(systemProblem(problem));
 
-    const auto set = [this](int level, int option, int value) {
-      setsockopt(socket_.get(), level, option, &value, sizeof value);
-    };
-    set(IPPROTO_TCP, TCP_NODELAY, 1);
-    set(IPPROTO_TCP, TCP_USER_TIMEOUT, patienceMs);
+    setSocketOption(socket_.get(), IPPROTO_TCP, TCP_NODELAY, 1);
+    os::limitUnacknowledged(socket_.get(), std::chrono::milliseconds(patienceMs));
     // A pulled cable is then noticed between cues too.
-    set(SOL_SOCKET, SO_KEEPALIVE, 1);
-    set(IPPROTO_TCP, TCP_KEEPIDLE, 2);
-    set(IPPROTO_TCP, TCP_KEEPINTVL, 2);
+    os::keepAlive(socket_.get(), std::chrono::seconds(2), std::chrono::seconds(2));
     flooded_ = false;
     opened_ = serverTime();
     return {Health::State::ready, "connected"};
@@ -166,7 +162,7 @@ class PureData final : public MessageSink {
   std::atomic<bool> flooded_ = false;
 
   // On the reopener's strand.
-  std::future<std::optional<osc::Address>> lookup_;
+  std::future<std::optional<SocketAddress>> lookup_;
   Descriptor socket_;
   Seconds opened_{};
   Reopener reopener_;
