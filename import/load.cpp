@@ -23,9 +23,8 @@ bool lacksEvents(const engine::Analyzed& analyzed) {
 
 // Gives `compile` a reader in which the main file is score text.
 template <class Result, class Compile>
-Result withImport(const std::string& path, const engine::FileReader& read, const ImportOptions& options,
-                  const Compile& compile) {
-  FileContent main = read(path);
+Result withImport(const std::string& path, FileContent main, const engine::FileReader& read,
+                  const ImportOptions& options, const Compile& compile) {
   std::vector<Diagnostic> warnings;
   if (main.bytes) {
     Imported imported = importScore(path, std::move(*main.bytes), options);
@@ -46,18 +45,21 @@ Result withImport(const std::string& path, const engine::FileReader& read, const
 
 }  // namespace
 
-engine::Loaded loadScore(const std::string& path, const engine::FileReader& read,
-                         const ImportOptions& options) {
-  return withImport<engine::Loaded>(path, read, options, [&path](const engine::FileReader& readText) {
-    return engine::loadScore(path, readText, isMusicXml);
-  });
+LoadedFile loadScore(const std::string& path, const engine::FileReader& read, const ImportOptions& options) {
+  FileContent main = read(path);
+  const ScoreFormat format = main.bytes ? formatOf(*main.bytes) : ScoreFormat::text;
+  return {withImport<engine::Loaded>(path, std::move(main), read, options,
+                                     [&path](const engine::FileReader& readText) {
+                                       return engine::loadScore(path, readText, isMusicXml);
+                                     }),
+          format};
 }
 
 engine::Analyzed analyzeScore(const std::string& path, const engine::FileReader& read,
                               const ImportOptions& options) {
-  return withImport<engine::Analyzed>(path, read, options, [&path](const engine::FileReader& readText) {
-    return engine::analyzeScore(path, readText);
-  });
+  return withImport<engine::Analyzed>(
+      path, read(path), read, options,
+      [&path](const engine::FileReader& readText) { return engine::analyzeScore(path, readText); });
 }
 
 }  // namespace colla::importer

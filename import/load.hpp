@@ -5,13 +5,17 @@
 
 #include "engine/analysis/analysis.hpp"
 #include "engine/load.hpp"
-#include "import/options.hpp"
+#include "import/import.hpp"
 
 namespace colla::importer {
 
+struct LoadedFile : engine::Loaded {
+  ScoreFormat format = ScoreFormat::text;  // of the main file
+};
+
 // The program's main text is then what the importer made of the file.
-engine::Loaded loadScore(const std::string& path, const engine::FileReader& read,
-                         const ImportOptions& options = {});
+LoadedFile loadScore(const std::string& path, const engine::FileReader& read,
+                     const ImportOptions& options = {});
 engine::Analyzed analyzeScore(const std::string& path, const engine::FileReader& read,
                               const ImportOptions& options = {});
 

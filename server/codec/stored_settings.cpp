@@ -46,6 +46,10 @@ bool readStored(const fs::path& path, google::protobuf::Message& message) {
   }
 }
 
+std::string toStoredText(const google::protobuf::Message& message) {
+  return "{\"version\":" + std::to_string(version) + ",\"value\":" + toJson(message) + "}\n";
+}
+
 void writeStored(const fs::path& path, const google::protobuf::Message& message) {
   try {
     readStored(path, *std::unique_ptr<google::protobuf::Message>(message.New()));
@@ -53,7 +57,7 @@ void writeStored(const fs::path& path, const google::protobuf::Message& message)
     std::error_code ignored;  // the write gives the reason
     fs::rename(path, path.string() + ".unread", ignored);
   }
-  writeAtomically(path, "{\"version\":" + std::to_string(version) + ",\"value\":" + toJson(message) + "}\n");
+  writeAtomically(path, toStoredText(message));
 }
 
 }  // namespace colla::server::codec

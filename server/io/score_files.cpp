@@ -110,13 +110,20 @@ ScoreFiles ScoreFiles::withDraft(const std::string& name, std::string bytes) con
   return files;
 }
 
+std::vector<std::string> ScoreFiles::uploadedNames() const {
+  std::vector<std::string> names;
+  if (!upload_) return names;
+  for (const auto& file : *upload_) names.push_back(file.first);
+  return names;
+}
+
 ScoreFiles ScoreFiles::editedByClient() const {
   ScoreFiles files = *this;
   files.editedByClient_ = true;
   return files;
 }
 
-engine::Loaded ScoreFiles::load() const {
+importer::LoadedFile ScoreFiles::load() const {
   return importer::loadScore(
       score_, [this](const std::string& path) { return source(path); }, import_);
 }

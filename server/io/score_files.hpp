@@ -7,10 +7,9 @@
 #include <string>
 #include <vector>
 
-#include "engine/analysis/analysis.hpp"
 #include "engine/load.hpp"
 #include "engine/record.hpp"
-#include "import/options.hpp"
+#include "import/load.hpp"
 
 namespace colla::server {
 
@@ -29,6 +28,7 @@ class ScoreFiles {
   const std::string& main() const { return score_; }
   const importer::ImportOptions& importOptions() const { return import_; }
   bool isUploaded() const { return upload_.has_value(); }
+  std::vector<std::string> uploadedNames() const;
   // Whether a client wrote any of it.
   bool fromNetwork() const { return isUploaded() || editedByClient_; }
   ScoreFiles editedByClient() const;
@@ -42,7 +42,7 @@ class ScoreFiles {
   ScoreFiles withDraft(const std::string& name, std::string bytes) const;
 
   // Compiles the score itself.
-  engine::Loaded load() const;
+  importer::LoadedFile load() const;
   // `name` is as in engine::Score: the score itself, or one that came from loadOther.
   engine::Analyzed analyze(const std::string& name) const;
 

@@ -1,13 +1,13 @@
 #include "server/log/item_encoder.hpp"
 
+#include <fmt/chrono.h>
 #include <fmt/core.h>
 
-#include <array>
-#include <ctime>
 #include <utility>
 
 #include "server/log/records.hpp"
 #include "server/log/store/packing.hpp"
+#include "server/support/local_time.hpp"
 #include "server/support/text.hpp"
 
 namespace colla::server::log {
@@ -26,14 +26,6 @@ constexpr std::size_t roomForInputs = 48 << 20;
 // A file that is read again within this time is not sent to a hub again.
 constexpr Seconds fileMemory{60};
 constexpr std::size_t rememberedFiles = 1000;
-
-std::string localTime(double seconds) {
-  const auto whole = static_cast<std::time_t>(seconds);
-  std::tm parts{};
-  localtime_r(&whole, &parts);
-  std::array<char, 32> text{};
-  return {text.data(), std::strftime(text.data(), text.size(), "%Y-%m-%d %H:%M:%S", &parts)};
-}
 
 bool mentionsHearing(std::string_view text) {
   return text.find("ENERGY") != std::string_view::npos || text.find("CONFIDENCE") != std::string_view::npos ||
@@ -148,7 +140,7 @@ void ItemEncoder::note(const Begin& begin) {
   Opening& opening = run_->opening;
   opening.id = begin.id;
   opening.started = begin.started;
-  opening.localTime = localTime(begin.started);
+  opening.localTime = fmt::format("{:%Y-%m-%d %H:%M:%S}", localTime(begin.started));
   opening.origin = begin.origin.count();
   opening.number = begin.number;
   opening.firstInput = begin.byInput ? lastCall_ : lastInput_ + 1;

@@ -2,6 +2,7 @@
 
 #include "server/codec/convert.hpp"
 #include "server/live/engine_service.hpp"
+#include "server/requests/concert_lock.hpp"
 #include "server/support/failure.hpp"
 
 namespace colla::server::requests {
@@ -46,6 +47,14 @@ void refuseErrors(const std::vector<engine::Diagnostic>& diagnostics) {
     if (diagnostic.severity != engine::Diagnostic::Severity::error) continue;
     throw Failure(Kind::invalidScore, toText(diagnostic.place) + ": " + diagnostic.text);
   }
+}
+
+engine::ProgramPtr compileToLoad(web::Call& call, const ScoreFiles& files, const ConcertLock& lock) {
+  engine::Loaded loaded = files.load();
+  addDiagnostics(call, loaded.diagnostics);
+  refuseErrors(loaded.diagnostics);
+  lock.refuseIfOn();
+  return std::move(loaded.program);
 }
 
 }  // namespace colla::server::requests

@@ -10,9 +10,12 @@
 
 namespace colla::server {
 class EngineService;
-}
+class ScoreFiles;
+}  // namespace colla::server
 
 namespace colla::server::requests {
+
+class ConcertLock;
 
 using EngineWork = std::function<void(const engine::Engine& engine, Seconds now)>;
 
@@ -28,5 +31,9 @@ void check(const std::optional<engine::Refusal>& refusal);
 void addDiagnostics(web::Call& call, const std::vector<engine::Diagnostic>& diagnostics);
 // Throws the first error as a Failure.
 void refuseErrors(const std::vector<engine::Diagnostic>& diagnostics);
+
+// On the loader's strand, for a request that loads a score. The diagnostics go into the response. Throws
+// Failure for an error among them, or if the lock was set while it compiled.
+engine::ProgramPtr compileToLoad(web::Call& call, const ScoreFiles& files, const ConcertLock& lock);
 
 }  // namespace colla::server::requests

@@ -4,6 +4,7 @@
 #include <thread>
 #include <utility>
 
+#include "server/codec/convert.hpp"
 #include "server/codec/stored_settings.hpp"
 #include "server/io/osc/destinations.hpp"
 #include "server/io/outputs/options.hpp"
@@ -20,6 +21,7 @@
 namespace colla::server::requests {
 namespace {
 
+using codec::validText;
 using outputs::Destination;
 using outputs::Routing;
 using outputs::Summary;
@@ -69,13 +71,6 @@ Routing toRouting(const v1::Routing& message) {
     routing.latencies[toDestination(latency.of())] = Seconds(latency.seconds());
   outputs::check(routing);
   return routing;
-}
-
-// A score may compute a receiver's name from any bytes, and the protocol's strings are UTF-8.
-std::string validText(const std::string& bytes) {
-  std::string json;
-  engine::appendJsonString(json, bytes);
-  return toText(engine::parseJson(json));
 }
 
 }  // namespace

@@ -3,7 +3,6 @@
 #include "server/codec/convert_import.hpp"
 #include "server/codec/score_source.hpp"
 #include "server/live/engine_service.hpp"
-#include "server/requests/concert_lock.hpp"
 #include "server/requests/handler_helpers.hpp"
 #include "server/requests/requests.hpp"
 #include "server/support/failure.hpp"
@@ -31,10 +30,7 @@ void loadScore(const ScoreRequestParts& parts, const web::CallPtr& call) {
   parts.loader.post([call, &parts] {
     const bool compiled = call->attempt([&] {
       const SharedFiles files = toFiles(parts, call->request.load_score());
-      engine::Loaded loaded = files->load();
-      addDiagnostics(*call, loaded.diagnostics);
-      refuseErrors(loaded.diagnostics);
-      parts.engine.load(files, std::move(loaded.program), [call] { call->finish(); });
+      parts.engine.load(files, compileToLoad(*call, *files, parts.lock), [call] { call->finish(); });
     });
     if (!compiled) call->finish();
   });

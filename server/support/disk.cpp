@@ -1,11 +1,11 @@
 #include "server/support/disk.hpp"
 
 #include <fcntl.h>
+#include <fmt/format.h>
 #include <sys/stat.h>
 
-#include <atomic>
-
 #include <array>
+#include <atomic>
 
 #include "server/support/descriptor.hpp"
 #include "server/support/failure.hpp"
@@ -69,6 +69,13 @@ void writeAtomically(const std::filesystem::path& path, std::string_view bytes, 
   }
   const Descriptor folder(::open(real.parent_path().c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
   if (folder) ::fsync(folder.get());
+}
+
+std::string changeStamp(const std::filesystem::path& path) {
+  struct stat status {};
+  if (::stat(path.c_str(), &status) != 0) return {};
+  return fmt::format("{} {} {}.{}", status.st_ino, status.st_size, status.st_ctim.tv_sec,
+                     status.st_ctim.tv_nsec);
 }
 
 bool writeAll(int descriptor, std::string_view bytes) {

@@ -20,6 +20,9 @@ engine::FileContent readRegularFile(const std::filesystem::path& path);
 // a link, and keeps the old file's permissions, or else gives `mode`. Throws Failure.
 void writeAtomically(const std::filesystem::path& path, std::string_view bytes, unsigned mode = 0666);
 
+// Differs after each change to the file. Empty when there is none.
+std::string changeStamp(const std::filesystem::path& path);
+
 // False, with errno set, when not all of it could be written.
 bool writeAll(int descriptor, std::string_view bytes);
 

@@ -4,6 +4,7 @@
 #include <sstream>
 
 #include "colla/v1/fleet.pb.h"
+#include "server/fleet/nats/fragments.hpp"
 #include "server/fleet/nats/subjects.hpp"
 #include "tests/e2e/fleet_harness.hpp"
 

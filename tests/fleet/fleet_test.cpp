@@ -5,6 +5,7 @@
 
 #include "colla/v1/api.pb.h"
 #include "server/fleet/hub/server_mirror.hpp"
+#include "server/fleet/nats/fragments.hpp"
 #include "server/fleet/nats/subjects.hpp"
 #include "tests/server/scratch.hpp"
 

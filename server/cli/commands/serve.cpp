@@ -1,11 +1,9 @@
 // Starts the server as the command line asks, and ends it on a signal.
-#include "import/import.hpp"
 #include "server/cli/commands/commands.hpp"
 #include "server/server.hpp"
 #include "server/support/console.hpp"
 #include "server/support/console_messages.hpp"
 #include "server/support/daemon.hpp"
-#include "server/support/disk.hpp"
 #include "server/support/failure.hpp"
 #include "server/support/socket_address.hpp"
 
@@ -38,7 +36,7 @@ int runServe(ServeOptions options) {
                   "--osc-host takes an address, such as 0.0.0.0, not " + options.osc.host);
   }
   SharedFiles files;
-  engine::Loaded loaded;
+  importer::LoadedFile loaded;
   if (options.score) {
     files =
         std::make_shared<ScoreFiles>(ScoreFiles::onDisk(*options.score, options.dataFolder, options.import));
@@ -50,9 +48,7 @@ int runServe(ServeOptions options) {
   const Daemon daemon(options.logLevel);
   Server server(options);
   // Someone who names a MusicXML or MIDI file wants to play with it at once.
-  const bool playAlong =
-      files && !options.play &&
-      importer::formatOf(readRegularFile(*options.score).bytes.value_or("")) != importer::ScoreFormat::text;
+  const bool playAlong = !options.play && loaded.format != importer::ScoreFormat::text;
   const bool listening = openInput(server, options, playAlong);
   if (files) server.load(files, std::move(loaded.program));
   if (options.writtenJumpsOnly) server.command("recovery", {{false}});

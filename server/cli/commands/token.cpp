@@ -5,6 +5,7 @@
 
 #include "server/support/console.hpp"
 #include "server/support/failure.hpp"
+#include "server/support/local_time.hpp"
 #include "server/web/access/tokens.hpp"
 
 namespace colla::server {
@@ -25,8 +26,8 @@ int runToken(TokenOptions::Verb verb, const TokenOptions& options) {
 
   if (verb == Verb::list) {
     for (const access::Token& token : tokens.all) {
-      printOut(fmt::format("{:<8}  {:%Y-%m-%d %H:%M}  {}\n", toText(token.role),
-                           fmt::localtime(static_cast<std::time_t>(token.created)), token.label));
+      printOut(fmt::format("{:<8}  {:%Y-%m-%d %H:%M}  {}\n", toText(token.role), localTime(token.created),
+                           token.label));
     }
   } else if (verb == Verb::link) {
     const bool hasPath = options.url.find('/', options.url.find("://") + 3) != std::string::npos;

@@ -5,6 +5,7 @@
 #include <sstream>
 
 #include "colla/v1/fleet.pb.h"
+#include "server/fleet/nats/fragments.hpp"
 #include "server/fleet/nats/subjects.hpp"
 #include "server/support/data_folder.hpp"
 #include "server/support/disk.hpp"

@@ -5,6 +5,7 @@
 #include <deque>
 #include <utility>
 
+#include "server/fleet/nats/fragments.hpp"
 #include "server/fleet/nats/subjects.hpp"
 
 namespace colla::server::fleet {

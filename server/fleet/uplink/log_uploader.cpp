@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "colla/v1/fleet.pb.h"
+#include "server/fleet/nats/fragments.hpp"
 #include "server/fleet/nats/subjects.hpp"
 #include "server/support/metrics.hpp"
 

@@ -1,7 +1,6 @@
 #include "server/requests/pieces/piece_editor.hpp"
 
 #include <fmt/format.h>
-#include <sys/stat.h>
 
 #include <algorithm>
 
@@ -21,14 +20,6 @@ using Kind = Failure::Kind;
 
 // Of one file, for an editor. Several must fit in a message.
 constexpr std::size_t editableBytes = 16 * limits::mebibyte;
-
-// Empty for a file that is not there.
-std::string stampOf(const fs::path& path) {
-  struct stat status {};
-  if (::stat(path.c_str(), &status) != 0) return {};
-  return fmt::format("{} {} {} {}", status.st_ino, status.st_size, status.st_ctim.tv_sec,
-                     status.st_ctim.tv_nsec);
-}
 
 std::string revisionOnDisk(const fs::path& path) {
   return revisionOf(readRegularFile(path).bytes.value_or(""));
@@ -69,29 +60,19 @@ PieceEditor::Files PieceEditor::toFiles(PieceStore::Piece piece) const {
                                                            codec::toImportOptions(piece.parts)));
 }
 
-v1::Piece PieceEditor::describe(const std::string& piece) const {
+v1::Piece PieceEditor::describe(const std::string& piece, const ScoreFiles& files) const {
   v1::Piece out;
   out.set_name(resolve(piece));
-  Files files;
-  std::vector<std::string> names;
-  if (out.name().empty()) {
-    files = open(piece);
-    names = score_->files;
-    codec::fill(*out.mutable_parts(), files->importOptions());
-  } else {
-    PieceStore::Piece stored = library_.read(out.name());
-    for (const auto& file : stored.files) names.push_back(file.first);
-    *out.mutable_parts() = stored.parts;
-    files = toFiles(std::move(stored));
-  }
-  std::erase(names, files->main());
-  names.insert(names.begin(), files->main());
-  out.set_main(codec::validText(files->main()));
+  codec::fill(*out.mutable_parts(), files.importOptions());
+  std::vector<std::string> names = out.name().empty() ? score_->files : files.uploadedNames();
+  std::erase(names, files.main());
+  names.insert(names.begin(), files.main());
+  out.set_main(codec::validText(files.main()));
   for (const std::string& name : names)
-    describeFile(*out.add_files(), *files, name, !out.name().empty() || !files->isUploaded());
+    describeFile(*out.add_files(), files, name, !out.name().empty() || !files.isUploaded());
   if (out.files(0).imported()) {
     codec::fill(*out.mutable_available_parts(),
-                importer::listParts(files->main(), files->source(files->main()).bytes.value_or("")));
+                importer::listParts(files.main(), files.source(files.main()).bytes.value_or("")));
   }
   return out;
 }
@@ -140,10 +121,10 @@ void PieceEditor::loaded(Files files, std::shared_ptr<const engine::Score> score
   stirring_ = true;
   for (const std::string& name : score_->files) {
     if (!files_->isUploaded()) {
-      watched_.push_back({name, revisionOnDisk(name), stampOf(name)});
+      watched_.push_back({name, revisionOnDisk(name), changeStamp(name)});
     } else if (const auto bytes = files_->source(name).bytes; bytes && !piece_.empty()) {
       const fs::path path = library_.root() / piece_ / name;
-      watched_.push_back({path, revisionOf(*bytes), stampOf(path)});
+      watched_.push_back({path, revisionOf(*bytes), changeStamp(path)});
     }
   }
 }
@@ -151,7 +132,7 @@ void PieceEditor::loaded(Files files, std::shared_ptr<const engine::Score> score
 void PieceEditor::look() {
   bool stirred = false;
   for (Watched& file : watched_) {
-    std::string stamp = stampOf(file.path);
+    std::string stamp = changeStamp(file.path);
     stirred = stirred || stamp != file.stamp;
     file.stamp = std::move(stamp);
   }

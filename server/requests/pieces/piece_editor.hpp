@@ -22,7 +22,9 @@ class PieceEditor {
 
   // The piece's files as they are now.
   Files open(const std::string& piece) const;
-  v1::Piece describe(const std::string& piece) const;
+  v1::Piece describe(const std::string& piece) const { return describe(piece, *open(piece)); }
+  // `files` is from `open`.
+  v1::Piece describe(const std::string& piece, const ScoreFiles& files) const;
   // Gives the new revision.
   std::string save(const v1::SaveFile& request);
 

@@ -6,6 +6,8 @@
 #include "server/support/failure.hpp"
 #include "server/web/http/api_server.hpp"
 
+#include <algorithm>
+
 namespace colla::server::requests {
 namespace {
 
@@ -15,7 +17,8 @@ using web::CallPtr;
 
 // Between looks at the loaded score's files. A reload takes two.
 constexpr Seconds lookPeriod{0.25};
-// The library is listed anew at every so many looks, for what is copied in by hand.
+// While a client watches the library, it is listed anew at every so many looks, for what is copied in by
+// hand.
 constexpr int looksPerListing = 12;
 
 // "suite" for "scores/suite.asco.txt".
@@ -61,6 +64,12 @@ PieceRequests::PieceRequests(web::ApiServer& api, EngineService& engine, Strand&
             [this](Call& call) { editor_.library().remove(call.request.delete_piece().name()); });
   api.routes().add(Request::kLoadPiece,
                    [this, &loader](const CallPtr& call) { loader.post([this, call] { loadPiece(call); }); });
+  // The last listing may be old, if nobody has watched since.
+  api.routes().guard([this](const Call& call) {
+    const auto& topics = call.request.subscribe().topics();
+    if (std::count(topics.begin(), topics.end(), v1::TOPIC_LIBRARY) > 0)
+      loader_.post([this] { publishLibrary(); });
+  });
   loader.await([this] {
     publishLibrary();
     look();
@@ -89,8 +98,9 @@ void PieceRequests::addPiece(Call& call) {
   piece.files[piece.main] = codec::bytesOf(source);
   const std::string name = request.name().empty() ? pieceNameOf(piece.main) : request.name();
   editor_.library().add(name, piece, request.replace());
-  addDiagnostics(call, editor_.open(name)->load().diagnostics);
-  *call.response().mutable_piece() = editor_.describe(name);
+  const PieceEditor::Files files = editor_.open(name);
+  addDiagnostics(call, files->load().diagnostics);
+  *call.response().mutable_piece() = editor_.describe(name, *files);
 }
 
 void PieceRequests::checkFile(Call& call) {
@@ -102,14 +112,10 @@ void PieceRequests::loadPiece(const CallPtr& call) {
   const bool compiled = call->attempt([&] {
     const std::string& name = call->request.load_piece().name();
     const PieceEditor::Files files = editor_.open(name);
-    engine::Loaded loaded = files->load();
-    addDiagnostics(*call, loaded.diagnostics);
-    refuseErrors(loaded.diagnostics);
-    lock_.refuseIfOn();
+    engine::ProgramPtr program = compileToLoad(*call, *files, lock_);
     editor_.willLoad(name, files);
     // By way of this strand, so that the desk's news of the piece comes before the response.
-    engine_.load(files, std::move(loaded.program),
-                 [this, call] { loader_.post([call] { call->finish(); }); });
+    engine_.load(files, std::move(program), [this, call] { loader_.post([call] { call->finish(); }); });
   });
   if (!compiled) call->finish();
 }
@@ -133,7 +139,10 @@ void PieceRequests::look() {
   editor_.look();
   if (editor_.changedOnDisk() != before) publishStanding();
   if (hooks_.autoReloads() && !lock_.isOn() && editor_.takeNews()) reload();
-  if (++looks_ % looksPerListing == 0) publishLibrary();
+  if (++looks_ % looksPerListing != 0) return;
+  api_.network().post([this] {
+    if (api_.broadcaster().wanted(v1::TOPIC_LIBRARY)) loader_.post([this] { publishLibrary(); });
+  });
 }
 
 void PieceRequests::publishLibrary() {

@@ -16,6 +16,7 @@
 #include "server/support/disk.hpp"
 #include "server/support/failure.hpp"
 #include "server/support/limits.hpp"
+#include "server/support/local_time.hpp"
 
 namespace colla::server::requests {
 namespace {
@@ -228,7 +229,8 @@ void PieceStore::trash(const fs::path& folder, const std::string& name) {
   const fs::path bin = root_ / ".trash";
   std::error_code error;  // the move gives the reason
   fs::create_directories(bin, error);
-  const std::string dated = fmt::format("{} {:%Y-%m-%d %H.%M.%S}", name, fmt::localtime(std::time(nullptr)));
+  const std::string dated =
+      fmt::format("{} {:%Y-%m-%d %H.%M.%S}", name, localTime(static_cast<double>(std::time(nullptr))));
   fs::path place = bin / dated;
   for (int copy = 2; fs::exists(place, error); ++copy) place = bin / fmt::format("{} ({})", dated, copy);
   move(folder, place);

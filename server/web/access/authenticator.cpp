@@ -1,7 +1,6 @@
 #include "server/web/access/authenticator.hpp"
 
 #include <fmt/format.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include <utility>
@@ -9,18 +8,11 @@
 #include "colla/v1/access.pb.h"
 #include "server/support/console.hpp"
 #include "server/support/console_messages.hpp"
+#include "server/support/disk.hpp"
 #include "server/support/failure.hpp"
 
 namespace colla::server::access {
 namespace {
-
-// Differs after each change to the file. Empty when there is none.
-std::string stampOf(const std::filesystem::path& file) {
-  struct stat status {};
-  if (::stat(file.c_str(), &status) != 0) return {};
-  return fmt::format("{} {} {}.{}", status.st_ino, status.st_size, status.st_ctim.tv_sec,
-                     status.st_ctim.tv_nsec);
-}
 
 std::exception_ptr problemOf(const Task& work) {
   try {
@@ -82,7 +74,7 @@ bool Authenticator::honours(const std::string& secret, const Pass& pass) const {
 
 void Authenticator::refresh() {
   if (!stored_) return;
-  const std::string stamp = stampOf(file_);
+  const std::string stamp = changeStamp(file_);
   if (std::exchange(stamp_, stamp) == stamp) return;
   try {
     adopt(readTokens(file_).value_or(Tokens{}));

@@ -10,7 +10,6 @@
 
 #include "colla/v1/access.pb.h"
 #include "server/codec/convert.hpp"
-#include "server/codec/json.hpp"
 #include "server/codec/stored_settings.hpp"
 #include "server/support/data_folder.hpp"
 #include "server/support/failure.hpp"
@@ -129,7 +128,7 @@ Tokens changeTokens(const std::filesystem::path& file, const TokenChange& change
   if (tokens == before) return tokens;
   v1::Tokens stored;
   for (const Token& token : tokens.all) fill(*stored.add_tokens(), token);
-  writePrivately(file, R"({"version":1,"value":)" + codec::toJson(stored) + "}\n");
+  writePrivately(file, codec::toStoredText(stored));
   return tokens;
 }
 
