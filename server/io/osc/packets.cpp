@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <cstring>
 #include <memory>
+#include <type_traits>
 #include <utility>
 
 #include "server/support/failure.hpp"
@@ -16,7 +17,7 @@ namespace colla::server::osc {
 namespace {
 
 using engine::Datum;
-using LoMessage = std::unique_ptr<void, decltype(&lo_message_free)>;
+using LoMessage = std::unique_ptr<std::remove_pointer_t<lo_message>, decltype(&lo_message_free)>;
 
 constexpr std::string_view bundleMark{"#bundle\0", 8};
 constexpr std::size_t bundleHead = 16;  // the mark and a time tag
