@@ -1,6 +1,7 @@
 # The three kinds of target in this project, and the settings that they share.
 
-option(COLLA_WERROR "Treat compiler warnings as errors" ON)
+# Off for users, whose compiler or libraries may have warnings that are newer than this code.
+option(COLLA_WERROR "Treat compiler warnings as errors" $ENV{CI})
 
 function(colla_settings target)
   set_property(GLOBAL APPEND PROPERTY COLLA_TARGETS ${target})
@@ -39,7 +40,7 @@ function(colla_tests target)
   colla_share_precompiled(${target} test_headers)
   target_link_libraries(${target} PRIVATE ${ARGN})
   set(seconds 120)
-  if(COLLA_SANITIZE)
+  if(COLLA_SANITIZE OR CMAKE_CROSSCOMPILING)
     set(seconds 600)
   endif()
   gtest_discover_tests(${target} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60

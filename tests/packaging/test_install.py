@@ -125,7 +125,9 @@ class Installation(unittest.TestCase):
     def test_clone(self):
         clone, prefix = self.folder / "clone", self.folder / "prefix"
         run("git", "clone", "--quiet", "--depth=1", ROOT.as_uri(), clone)
-        run("cmake", "--preset", "release", "-DCOLLA_WEB=ON", cwd=clone)
+        # With other flags than the checkout's, it would find nothing in the cache.
+        strictness = re.search(r"^COLLA_WERROR:.*", (ROOT / "build/CMakeCache.txt").read_text(), re.M)[0]
+        run("cmake", "--preset", "release", "-DCOLLA_WEB=ON", f"-D{strictness}", cwd=clone)
         run("cmake", "--build", "--preset", "release", cwd=clone)
         run("cmake", "--install", "build", "--prefix", prefix, cwd=clone)
         shutil.rmtree(clone)
