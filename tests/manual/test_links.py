@@ -1,4 +1,4 @@
-"""Every link in the README and the manual leads somewhere."""
+"""Every link and source path in the README and the manual leads somewhere."""
 import re
 import unittest
 from collections import Counter
@@ -6,6 +6,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+SOURCE_FOLDERS = "clients docker engine examples import listener packaging protocol scripts server tests".split()
 
 
 def prose(page):
@@ -37,6 +38,13 @@ class Manual(unittest.TestCase):
                   for page in PAGES for number, target, anchor in links(page)
                   if not target.exists() or (anchor and anchor not in anchors(target))]
         self.assertEqual(broken, [])
+
+    def test_source_paths_exist(self):
+        # A path with capitals in it, such as tests/NAME/, stands for many.
+        path = re.compile(rf"`((?:{'|'.join(SOURCE_FOLDERS)})/[a-z0-9_./-]*)[` ]")
+        missing = [f"{page.relative_to(ROOT)}: {name}" for page in PAGES for name in path.findall(prose(page))
+                   if not (ROOT / name).exists() and not any(ROOT.glob(f"{name}.*"))]
+        self.assertEqual(missing, [])
 
     def test_the_index_names_every_page(self):
         index = ROOT / "docs/README.md"
