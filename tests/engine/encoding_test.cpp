@@ -136,15 +136,10 @@ TEST(SavedScores, AnErrorKeepsItsLineAndColumn) {
   }
 }
 
-TEST(SavedScores, OtherFormatsAndDamagedImportsAreRefusedByName) {
+TEST(SavedScores, OtherFormatsAreRefusedByName) {
   const std::map<std::string, std::string> refusals{
       {R"({\rtf1\ansi NOTE C4 1\par})", "read the score: it is rich text; save it as plain text"},
-      {"<?xml version=\"1.0\"?>\n<html/>",
-       "import the file: it is XML, but not a MusicXML score: its root element is <html>"},
-      {"RIFF" + std::string(60, '\1') + std::string(60, '\0'), "read the score: it is not a text file"},
-      {"<?xml version=\"1.0\"?>\n<score-partwise/>", "import the file: it holds no bars"},
-      {std::string("MThd\0\0\0\6\0\1\0\2\1\xE0MTrk\0\0\0\4", 22),
-       "import the file: byte 22: track 1 is cut short: 0 of its 4 bytes are there"}};
+      {"RIFF" + std::string(60, '\1') + std::string(60, '\0'), "read the score: it is not a text file"}};
   for (const auto& [bytes, why] : refusals)
     EXPECT_EQ(report(Stage().load(bytes)), "score.asco: error: cannot " + why + "\n");
 }

@@ -279,6 +279,18 @@ TEST(Bars, ComeFromTheLabelsOfAHandWrittenScore) {
             "1 at 1 for 2 by 1; 2 at 3 for 3 by 1; 3a at 6 for 1 by 1; 1 at 7 for 1 by 1; ");
 }
 
+TEST(Files, ThatAreDamagedAreRefusedByNameWhenLoaded) {
+  const std::map<std::string, std::string> refusals{
+      {"<?xml version=\"1.0\"?>\n<html/>", "it is XML, but not a MusicXML score: its root element is <html>"},
+      {"<?xml version=\"1.0\"?>\n<score-partwise/>", "it holds no bars"},
+      {std::string("MThd\0\0\0\6\0\1\0\2\1\xE0MTrk\0\0\0\4", 22),
+       "byte 22: track 1 is cut short: 0 of its 4 bytes are there"}};
+  for (const auto& [bytes, why] : refusals) {
+    EXPECT_EQ(toText(load({{"score.asco", bytes}}, "score.asco").diagnostics.at(0)),
+              "score.asco: error: cannot import the file: " + why + "\n");
+  }
+}
+
 TEST(Files, CanBeAnalysed) {
   const Analyzed analyzed = importer::analyzeScore("a",
                                                    [](const std::string&) {
