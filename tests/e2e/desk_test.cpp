@@ -52,6 +52,19 @@ TEST_F(Desk, APieceIsAddedEditedAndStillThereAfterARestart) {
   EXPECT_EQ(later.must(R"({"getPiece":{}})").piece().name(), "duo");
 }
 
+TEST_F(Desk, APieceCopiedInWhileNobodyWatchedIsListedForTheNextClient) {
+  serve();
+  folder.write("colla-data/library/copied/a.asco", "NOTE 60 1\n");
+  Client& client = connect();
+  client.must(R"({"subscribe":{"topics":["library"]}})");
+  v1::Library library;
+  while (library.pieces().empty()) {
+    const v1::ServerMessage message = client.next();
+    library = message.has_snapshot() ? message.snapshot().library() : message.update().library();
+  }
+  EXPECT_EQ(library.pieces(0).name(), "copied");
+}
+
 TEST_F(Desk, AChangedFileIsReloadedUnlessTheLockIsOn) {
   const auto score = [this](const std::string& cue) {
     return folder.write("a.asco", "@eval_when_load { " + cue + " }\nNOTE 60 1\n");

@@ -89,6 +89,19 @@ TEST_F(Log, TheCommandsListExportReplayAndDelete) {
   EXPECT_EQ(list(client).performances_size(), 0);
 }
 
+TEST_F(Log, ARunThatSilenceEndedReplaysExactly) {
+  serve({"piece.asco"});
+  Client& client = connect();
+  perform(client);
+  client.must(R"({"silence":{}})");
+  const std::string id = list(client).performances(0).id();
+
+  const Outcome again = colla({"replay", id, "--json"});
+  EXPECT_HAS(again.out, R"("state":"stopped")");
+  EXPECT_EQ(again.out, colla({"log", "export", id, "--json"}).out);
+  EXPECT_EQ(again.err, "");
+}
+
 TEST_F(Log, AReplayDoesNothingOutside) {
   const LocalSocket peer;
   folder.write("busy.asco", "oscsend out 127.0.0.1 : " + std::to_string(peer.port()) + R"( "/x"
