@@ -6,6 +6,7 @@
 
 #include "import/options.hpp"
 #include "server/fleet/options.hpp"
+#include "server/follower/options.hpp"
 #include "server/io/inputs/input_spec.hpp"
 #include "server/live/options.hpp"
 #include "server/web/options.hpp"
@@ -23,7 +24,7 @@ struct ServeOptions : LiveOptions {
   std::optional<bool> autoReload;
   bool start = false;
   bool play = false;
-  bool writtenJumpsOnly = false;
+  follower::ListeningOptions listening;
   std::string logLevel = "info";
 };
 

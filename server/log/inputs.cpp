@@ -15,8 +15,9 @@ using engine::Datum;
 constexpr std::size_t setupInputs = 1000;
 constexpr std::size_t setupBytes = 8 << 20;
 
-constexpr std::array<std::string_view, 9> lastingCommands{
-    "tempolock", "temporange", "suivi", "recovery", "tune", "nofharm", "harmlist", "pedal", "piano"};
+constexpr std::array<std::string_view, 11> lastingCommands{
+    "tempolock",     "temporange", "suivi",    "recovery", "tune", "tunelock",
+    "transposition", "nofharm",    "harmlist", "pedal",    "piano"};
 
 // Sums the fields of any input.
 struct Scales {

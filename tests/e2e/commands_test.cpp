@@ -123,6 +123,22 @@ TEST_F(Commands, FollowHearsTheChosenChannel) {
   EXPECT_HAS(outcome.err, "a.asco");
 }
 
+TEST_F(Commands, FollowTakesATranspositionAndALockedTuning) {
+  std::vector<int> aFifthUp = tune;
+  for (int& note : aFifthUp) note += 7;
+  folder.write("a.asco", tuneScore());
+  folder.write("take.wav", toWav(synthesise(aFifthUp, 0.55)));
+  const auto events = [&](const Words& flags) {
+    Words words{"follow", "a.asco", "take.wav", "--json"};
+    words.insert(words.end(), flags.begin(), flags.end());
+    return linesOf(colla(words).out, "event").size();
+  };
+  EXPECT_EQ(events({"--transposition", "7"}), tune.size());
+  EXPECT_EQ(events({"--transposition", "8", "--tune", "415.3", "--tune-lock"}), tune.size());
+  EXPECT_LT(events({"--transposition", "8", "--tune-lock"}), tune.size() / 2);
+  EXPECT_HAS(colla({"follow", "a.asco", "take.wav", "--tune", "44"}).err, "--tune");
+}
+
 TEST_F(Commands, CtlDrivesAServerAndWatchPrintsTheTrace) {
   folder.write("piece/a.asco", "@global $x\n@insert \"../lib/tune.asco\"\n");
   folder.write("lib/tune.asco", tuneScore());

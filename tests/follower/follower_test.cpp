@@ -211,6 +211,9 @@ TEST(Commands, ChangeTheSettings) {
     EXPECT_EQ(applyCommand({name, std::move(args)}, settings), std::nullopt) << name;
   };
   apply("tune", {{442.0}});
+  apply("tunelock", {{true}});
+  apply("transposition", {{-2.0}});
+  EXPECT_TRUE(settings.fixedTuning && settings.transposition == -2);
   apply("nofharm", {{3.0}});
   EXPECT_EQ(settings.partials, (std::vector{1.0, 2.0, 3.0}));
   apply("harmlist", {{1.0}, {3.9}});

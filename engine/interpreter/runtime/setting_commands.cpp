@@ -109,9 +109,10 @@ constexpr std::array<Command, 19> commands{{
     {"version", "", [](const Call& call) { tell(call, "Colla " COLLA_VERSION); }},
     {"printscore printfwd get_current_score", "",
      [](const Call& call) { tell(call, decodeText(call.machine.loader.text())); }},
-    {"calibrate pedal piano preventzigzag recovery suivi timedrests", "b", toListener},
-    {"decodewindow gamma nofharm normin obsexp pedalcoeff pedaltime temposmoothness tune variance", "n",
-     toListener},
+    {"calibrate pedal piano preventzigzag recovery suivi timedrests tunelock", "b", toListener},
+    {"decodewindow gamma nofharm normin obsexp pedalcoeff pedaltime temposmoothness transposition tune "
+     "variance",
+     "n", toListener},
     {"analysis", "nn", toListener},
     {"harmlist", "n+", toListener},
 }};

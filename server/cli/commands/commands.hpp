@@ -8,6 +8,7 @@
 
 #include "import/options.hpp"
 #include "server/cli/remote_options.hpp"
+#include "server/follower/options.hpp"
 #include "server/io/inputs/input_spec.hpp"
 #include "server/serve_options.hpp"
 
@@ -34,7 +35,7 @@ struct PlayOptions : OfflineOptions {
 struct FollowOptions : OfflineOptions {
   std::string recording;
   int channel = 0;  // from 1; 0 mixes all
-  bool writtenJumpsOnly = false;
+  follower::ListeningOptions listening;
   RenderOptions render;
 };
 

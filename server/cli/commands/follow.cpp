@@ -29,7 +29,8 @@ int runFollow(const FollowOptions& options) {
   if (!run.load()) return 1;
   rendering.settle(run.engine(), {});
   follower.setOutputLatency(rendering.latency());
-  if (options.writtenJumpsOnly) run.command("recovery", {{false}});
+  for (const auto& command : follower::commandsFor(options.listening))
+    run.command(command.name, command.args);
 
   follower::FileOptions file;
   if (options.channel > 0) file.channel = options.channel - 1;

@@ -51,7 +51,8 @@ int runServe(ServeOptions options) {
   const bool playAlong = !options.play && loaded.format != importer::ScoreFormat::text;
   const bool listening = openInput(server, options, playAlong);
   if (files) server.load(files, std::move(loaded.program));
-  if (options.writtenJumpsOnly) server.command("recovery", {{false}});
+  for (const auto& command : follower::commandsFor(options.listening))
+    server.command(command.name, command.args);
   const bool resumed = options.log.resume && server.resume();
   if (!resumed && (options.play || options.start || (playAlong && listening)))
     server.begin(options.play ? "play" : "start");

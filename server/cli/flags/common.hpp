@@ -2,6 +2,7 @@
 #pragma once
 
 #include "server/cli/flags/command_line.hpp"
+#include "server/follower/options.hpp"
 #include "server/io/inputs/input_spec.hpp"
 
 namespace colla::server::cli {
@@ -20,8 +21,17 @@ inline void addChannel(CLI::App& app, int& channel) {
       ->check(number(1, 1024, "a channel; they count from 1"));
 }
 
-inline void addWrittenJumps(CLI::App& app, bool& flag) {
-  app.add_flag("--written-jumps-only", flag, "Follow only the score's @jump, never a skip or a restart");
+inline void addListeningFlags(CLI::App& app, follower::ListeningOptions& options) {
+  app.add_flag("--written-jumps-only", options.writtenJumpsOnly,
+               "Follow only the score's @jump, never a skip or a restart");
+  app.add_option("--tune", options.tuning, "The A4 near which to look for the player's (default 440)")
+      ->type_name("HZ")
+      ->check(number(220, 880, "a frequency from 220 to 880"));
+  app.add_flag("--tune-lock", options.tuningLocked, "Keep to that A4, and do not look for the player's");
+  app.add_option("--transposition", options.transposition,
+                 "How far the player sounds above the score: -2 for a B flat instrument that reads a C part")
+      ->type_name("SEMITONES")
+      ->check(number(-24, 24, "a number from -24 to 24"));
 }
 
 inline void addReportFlags(CLI::App& app, bool& json, bool& all) {

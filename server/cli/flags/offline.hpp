@@ -57,7 +57,7 @@ inline void addFollow(CommandLine& line) {
       ->required()
       ->type_name("");
   addChannel(app, options.channel);
-  addWrittenJumps(app, options.writtenJumpsOnly);
+  addListeningFlags(app, options.listening);
   addRenderFlags(app, options.render);
 }
 

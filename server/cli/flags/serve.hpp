@@ -22,7 +22,7 @@ inline void addServe(CommandLine& line) {
   });
   CLI::Option* start = app.add_flag("--start", options.start, "Start following at once")->needs("SCORE");
   app.add_flag("--play", options.play, "Play the score at once, as written")->needs("SCORE")->excludes(start);
-  addWrittenJumps(app, options.writtenJumpsOnly);
+  addListeningFlags(app, options.listening);
   app.add_flag_function(
       "--lock,!--no-lock", [&options](std::int64_t on) { options.lock = on > 0; },
       "Begin with the concert lock on, or off (default: as it was left)");

@@ -44,6 +44,7 @@ describe("a run", () => {
     await dashboard.shows("Records", "lamp 1 amber");
     await dashboard.shows("Level", "dB");
     await dashboard.shows("Confidence", "%");
+    await dashboard.page.getByText(/The player is at A = 4[34]\d/).waitFor();
     await expect
       .poll(() => dashboard.named("Plot tempo").locator("path").last().getAttribute("d"))
       .toMatch(/^M[\d.,]+L/);

@@ -15,6 +15,8 @@
     session.online && keyOf(session.status?.input) !== "none" ? monitor.meters : undefined,
   );
   const decibels = $derived(20 * Math.log10(live?.level ?? 0));
+  // Until the listener has found the player, it is only a guess.
+  const tuning = $derived(live?.confidence ? Math.round(live.tuning) : undefined);
 </script>
 
 <div>
@@ -34,6 +36,7 @@
     text={live?.confidence ? `${Math.round(live.confidence * 100)} %` : "–"}
     colour="var(--{listenerState(session.status).tone})"
   />
+  <p class="muted">{tuning ? `The player is at A = ${tuning}` : "The player's A is not known yet"}</p>
 </div>
 
 <style>
@@ -41,5 +44,9 @@
     display: grid;
     grid-template-columns: minmax(0, 1fr);
     gap: 0.625rem;
+  }
+
+  p {
+    margin: 0;
   }
 </style>

@@ -75,7 +75,6 @@ function tuningFinding(last: Meters | undefined): Finding[] {
   if (tuning === 0) return [];
   const text = `The instrument's A is near ${tuning} Hz.`;
   if (Math.abs(tuning - 440) < NOTABLE_DETUNING) return [{ tone: "good", text }];
-  return [
-    { tone: "warn", text, advice: `If the score does not say so, open it with “antescofo::tune ${tuning}”.` },
-  ];
+  const advice = `To hold it for a concert, open the score with “antescofo::tune ${tuning}” and “antescofo::tunelock on”.`;
+  return [{ tone: "warn", text, advice }];
 }
