@@ -14,6 +14,10 @@ namespace {
 using Bio = std::unique_ptr<BIO, decltype(&BIO_free)>;
 using Certificate = std::unique_ptr<X509, decltype(&X509_free)>;
 
+// An output buffer that grew past this is given back once it is empty: an allocation for each long
+// record, against some 20 kB for each client that has ever had one.
+constexpr std::size_t keptOutputBytes = 4096;
+
 Bio reader(const std::string& text) {
   return {BIO_new_mem_buf(text.data(), static_cast<int>(text.size())), BIO_free};
 }
@@ -130,6 +134,8 @@ void TlsSession::takeOutput(std::string& cipher) {
   if (count == 0) return;
   cipher.resize(cipher.size() + count);
   BIO_read(output, &cipher[cipher.size() - count], static_cast<int>(count));
+  if (count <= keptOutputBytes) return;
+  if (BIO* fresh = BIO_new(BIO_s_mem())) SSL_set0_wbio(ssl_.get(), fresh);
 }
 
 bool TlsSession::established() const { return SSL_is_init_finished(ssl_.get()) == 1; }
