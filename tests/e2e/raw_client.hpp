@@ -5,12 +5,15 @@
 #include <sys/resource.h>
 
 #include <array>
+#include <memory>
 #include <optional>
 #include <stdexcept>
 #include <string>
+#include <utility>
 
 #include "server/support/descriptor.hpp"
 #include "server/support/socket_address.hpp"
+#include "server/web/http/tls.hpp"
 #include "server/web/http/web_client.hpp"
 
 namespace colla::test {
@@ -46,8 +49,19 @@ class RawClient {
     setrlimit(RLIMIT_NOFILE, &limit);
   }
 
+  // Shakes hands. All that follows is encrypted.
+  void startTls(const server::web::TlsContext& context) {
+    tls_ = std::make_unique<server::web::TlsSession>(context, "127.0.0.1");
+    decrypt({});
+    while (!tls_->established()) {
+      if (!awaitInput()) throw std::runtime_error("cannot speak TLS: " + tls_->problem());
+    }
+  }
+
   void write(const std::string& bytes) const {
-    ::send(socket_.get(), bytes.data(), bytes.size(), MSG_NOSIGNAL);
+    if (!tls_) return transmit(bytes);
+    tls_->write(bytes);
+    transmitCipher();
   }
 
   void askUpgrade(const std::string& target = "/ws",
@@ -91,6 +105,7 @@ class RawClient {
   bool fill() {
     std::array<char, 65536> bytes;
     const ssize_t count = recv(socket_.get(), bytes.data(), bytes.size(), MSG_DONTWAIT);
+    if (count > 0 && tls_) return decrypt({bytes.data(), static_cast<std::size_t>(count)});
     if (count > 0) input_.append(bytes.data(), count);
     return count > 0 || (count < 0 && errno == EAGAIN);
   }
@@ -126,6 +141,12 @@ class RawClient {
     }
   }
 
+  // All that comes until the stream ends.
+  std::string rest() {
+    while (awaitInput()) continue;
+    return std::exchange(input_, {});
+  }
+
   // Ends the connection with a reset.
   void abort() {
     const linger none{1, 0};
@@ -136,6 +157,25 @@ class RawClient {
   int descriptor() const { return socket_.get(); }
 
  private:
+  void transmit(const std::string& bytes) const {
+    ::send(socket_.get(), bytes.data(), bytes.size(), MSG_NOSIGNAL);
+  }
+
+  void transmitCipher() const {
+    std::string cipher;
+    tls_->takeOutput(cipher);
+    if (!cipher.empty()) transmit(cipher);
+  }
+
+  // False once TLS has failed.
+  bool decrypt(std::string_view cipher) {
+    tls_->receive(cipher);
+    std::array<char, 16384> plain;
+    while (const std::size_t count = tls_->read(plain)) input_.append(plain.data(), count);
+    transmitCipher();
+    return tls_->state() != server::web::TlsSession::State::failed;
+  }
+
   bool awaitInput() {
     pollfd wanted{socket_.get(), POLLIN, 0};
     if (poll(&wanted, 1, 40'000) != 1) throw std::runtime_error("nothing arrived");
@@ -143,17 +183,17 @@ class RawClient {
   }
 
   server::Descriptor socket_;
+  std::unique_ptr<server::web::TlsSession> tls_;
   std::string input_;
 };
 
 // One number from /metrics.
-inline double readMetric(const std::string& url, const std::string& name, const std::string& token = "") {
-  const RawClient client(url);
+inline double readMetric(const std::string& url, const std::string& name, const std::string& token = "",
+                         const std::optional<server::web::TlsContext>& tls = std::nullopt) {
+  RawClient client(url);
+  if (tls) client.startTls(*tls);
   client.write("GET /metrics HTTP/1.0\r\nAuthorization: Bearer " + token + "\r\n\r\n");
-  std::string text;
-  std::array<char, 4096> bytes{};
-  for (ssize_t count = 0; (count = recv(client.descriptor(), bytes.data(), bytes.size(), 0)) > 0;)
-    text.append(bytes.data(), count);
+  const std::string text = client.rest();
   const std::size_t found = text.find("\n" + name + " ");
   if (found == std::string::npos) throw std::runtime_error("/metrics has no " + name);
   return std::stod(text.substr(found + name.size() + 2, 30));

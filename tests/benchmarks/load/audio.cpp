@@ -99,7 +99,7 @@ void measureAudio(const Settings& settings) {
   for (std::size_t note = 0; note < notes; ++note)
     score += fmt::format("NOTE {} 1\n cue {}\n", pitchOf(note), note);
   const Served served(
-      folder, score,
+      settings, folder, score,
       {"--input", "device:musician", "--osc-out", fmt::format("127.0.0.1:{}", cues.port()), "--start"});
   std::this_thread::sleep_for(std::chrono::seconds(1));
   musician.playing = true;

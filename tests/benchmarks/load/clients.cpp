@@ -24,12 +24,14 @@ constexpr int warmingReconnections = 500;
 constexpr const char* subscription =
     R"({"id":1,"subscribe":{"topics":["status","score","position","messages"],"variables":["$bar"]}})";
 
-// An OSC cue every 7 ms, and a message for the clients every 20 ms.
-std::string scoreFor(const StampedPort& cues) {
+// An OSC cue every 7 ms, and 50 messages a second for the clients, `burst` at a time.
+std::string scoreFor(const StampedPort& cues, int burst) {
+  std::string lamps;
+  for (int lamp = 0; lamp < burst; ++lamp) lamps += " lamp $m 0.5 \"red\"\n";
   std::string score = fmt::format(
       "oscsend cue : {} \"/cue\"\n$n := 0\n$m := 0\nloop {} ms {{\n cue $n\n $n := $n + 1\n}}\n"
-      "loop 20 ms {{\n lamp $m 0.5 \"red\"\n $m := $m + 1\n}}\n",
-      cues.port(), std::round(cuePeriod * 1000));
+      "loop {} ms {{\n{} $m := $m + 1\n}}\n",
+      cues.port(), std::round(cuePeriod * 1000), 20 * burst, lamps);
   for (int event = 0; event < scoreEvents; ++event) score += fmt::format("NOTE {} 1\n", 60 + event % 12);
   return score;
 }
@@ -74,12 +76,18 @@ std::vector<double> lateness(const StampedPort& port, double start, double from)
   return values;
 }
 
+RawClient connectTo(const Served& served) {
+  RawClient client(served.url);
+  if (served.tls) client.startTls(*served.tls);
+  return client;
+}
+
 class Audience {
  public:
-  // They all come at once, as displays do when the server is back.
-  Audience(const std::string& url, int count) : poller_(epoll_create1(EPOLL_CLOEXEC)) {
+  // They all come at once, as displays do when the server is back. TLS shakes hands with each in turn.
+  Audience(const Served& served, int count) : poller_(epoll_create1(EPOLL_CLOEXEC)) {
     for (int index = 0; index < count; ++index)
-      members_.emplace_back(url).askUpgrade("/ws", "colla.v1.proto");
+      members_.emplace_back(connectTo(served)).askUpgrade("/ws", "colla.v1.proto");
     for (RawClient& member : members_) {
       if (member.head().find(" 101 ") == std::string::npos) throw std::runtime_error("a client was refused");
       member.send(subscription);
@@ -130,13 +138,15 @@ void measureCues(const Settings& settings, int clients) {
   const Scratch folder;
   StampedPort cues;
   StampedPort bare;
-  const Served served(folder, scoreFor(cues));
+  const Served served(settings, folder, scoreFor(cues, settings.burst));
   Client conductor(served.url, true);
   const double offset = clockOffset(conductor);
   const bool realTime = served.metric("colla_realtime_threads") > 0;
+  const std::string name = clients == 0 ? "idle" : fmt::format("{} clients", clients);
+  const double memoryAlone = served.metric("process_resident_memory_bytes");
   const double joining = now();
-  Audience audience(served.url, clients);
-  const double joined = now();
+  Audience audience(served, clients);
+  if (clients > 0) report(name + ": time for all to connect and get the score", now() - joining, "s");
 
   conductor.transport("start");
   const double start = conductor.must(R"({"getStatus":{}})").status().run_start() + offset;
@@ -155,7 +165,6 @@ void measureCues(const Settings& settings, int clients) {
   const double load =
       (served.metric("process_cpu_seconds_total") - processorBefore) / (now() - from + settlingTime);
 
-  const std::string name = clients == 0 ? "idle" : fmt::format("{} clients", clients);
   const double ours = percentile(lateness(cues, start, from), 99);
   const double least = percentile(lateness(bare, bareStart, from), 99);
   report(fmt::format("{}: cue lateness, p99, {} real-time priority", name, realTime ? "with" : "without"),
@@ -166,12 +175,13 @@ void measureCues(const Settings& settings, int clients) {
   if (clients == 0) return;
   const double delivery = percentile(audience.delays, 99);
   const double memory = peakMegabytes(served.process);
-  report(name + ": time for all to connect and get the score", joined - joining, "s");
   report(name + ": updates a second to each",
          static_cast<double>(audience.delays.size()) / clients / settings.seconds, "");
   report(name + ": delivery, median", percentile(audience.delays, 50), "ms");
   report(name + ": delivery, p99", delivery, "ms", "under 20 ms", delivery < 20);
   report(name + ": the server's peak memory", memory, "MB", "under 150 MB", memory < 150);
+  report(name + ": its memory for each",
+         (served.metric("process_resident_memory_bytes") - memoryAlone) / 1e3 / clients, "kB");
 }
 
 }  // namespace
@@ -179,14 +189,14 @@ void measureCues(const Settings& settings, int clients) {
 void measureIdle(const Settings& settings) { measureCues(settings, 0); }
 void measureCrowd(const Settings& settings) { measureCues(settings, settings.clients); }
 
-void measureReconnections(const Settings& /*settings*/) {
+void measureReconnections(const Settings& settings) {
   const Scratch folder;
   const StampedPort cues;
-  const Served served(folder, scoreFor(cues), {"--start"});
+  const Served served(settings, folder, scoreFor(cues, settings.burst), {"--start"});
   // Every other one leaves in good order, and the rest with a reset.
   const auto reconnect = [&served](int count) {
     for (int index = 0; index < count; ++index) {
-      RawClient client(served.url);
+      RawClient client = connectTo(served);
       client.upgrade();
       client.send(subscription);
       for (RawClient::Frame frame; !(frame = client.receive()).payload.starts_with(R"({"response")");) {

@@ -1,10 +1,12 @@
 // What the parts of the load benchmark share. Times are seconds of the steady clock.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "server/support/descriptor.hpp"
+#include "server/web/http/tls.hpp"
 #include "tests/e2e/harness.hpp"
 
 namespace colla::test::load {
@@ -13,6 +15,9 @@ struct Settings {
   double seconds = 20;  // of each timed part
   int clients = 1000;
   int hours = 24;
+  int burst = 1;  // of the crowd's messages, how many are due at one instant
+  bool tls = false;
+  std::string program = COLLA_PROGRAM;
 };
 
 void measureIdle(const Settings& settings);
@@ -29,11 +34,12 @@ void report(const std::string& what, double value, const std::string& unit, cons
 
 // `colla serve`, with a score that is loaded and not started.
 struct Served {
-  Served(const Scratch& folder, const std::string& score, const Words& flags = {});
+  Served(const Settings& settings, const Scratch& folder, const std::string& score, const Words& flags = {});
   double metric(const std::string& name) const;
 
   Process process;
   std::string url;
+  std::optional<server::web::TlsContext> tls;  // for its clients, if it speaks TLS
 };
 
 // A UDP port whose packets the kernel dates, so that it does not matter when they are read.

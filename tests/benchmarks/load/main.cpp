@@ -4,8 +4,10 @@
 #include <algorithm>
 #include <cmath>
 #include <cstring>
+#include <filesystem>
 #include <iostream>
 
+#include "server/web/http/certificate.hpp"
 #include "tests/benchmarks/load/load.hpp"
 #include "tests/e2e/raw_client.hpp"
 
@@ -23,9 +25,11 @@ double ageOf(const timespec& stamp) {
   return toSeconds({wall.tv_sec - stamp.tv_sec, wall.tv_nsec - stamp.tv_nsec});
 }
 
-Words serveWords(const Scratch& folder, const std::string& score, const Words& flags) {
-  Words words{COLLA_PROGRAM, "serve", "--port", "0", folder.write("load.asco", score)};
+Words serveWords(const Settings& settings, const Scratch& folder, const std::string& score,
+                 const Words& flags) {
+  Words words{settings.program, "serve", "--port", "0", folder.write("load.asco", score)};
   words.insert(words.end(), flags.begin(), flags.end());
+  if (settings.tls) words.emplace_back("--tls");
   return words;
 }
 
@@ -53,14 +57,18 @@ void report(const std::string& what, double value, const std::string& unit, cons
             << std::flush;
 }
 
-Served::Served(const Scratch& folder, const std::string& score, const Words& flags)
-    : process(folder, serveWords(folder, score, flags)) {
+Served::Served(const Settings& settings, const Scratch& folder, const std::string& score, const Words& flags)
+    : process(folder, serveWords(settings, folder, score, flags)) {
   waitUntil("the server", [this] { return process.out().ends_with('\n') || !process.running(); });
   if (!process.running()) throw std::runtime_error("the server did not start: " + process.err());
   url = process.out().substr(0, process.out().find('\n'));
+  if (!settings.tls) return;
+  // The harness's Client trusts the system's authorities, which OpenSSL looks for there.
+  setenv("SSL_CERT_FILE", server::access::authorityFile(folder.path("colla-data")).c_str(), 1);
+  tls = server::web::TlsContext::forClient("");
 }
 
-double Served::metric(const std::string& name) const { return readMetric(url, name); }
+double Served::metric(const std::string& name) const { return readMetric(url, name, "", tls); }
 
 StampedPort::StampedPort() : socket_(socket(AF_INET, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0)) {
   const server::SocketAddress any = LocalSocket::address(0);
@@ -125,9 +133,15 @@ int main(int argc, char** argv) try {
       settings.clients = std::stoi(argv[++index]);
     } else if (index + 1 < argc && word == "--hours") {
       settings.hours = std::stoi(argv[++index]);
+    } else if (index + 1 < argc && word == "--burst") {
+      settings.burst = std::max(1, std::stoi(argv[++index]));
+    } else if (index + 1 < argc && word == "--program") {
+      settings.program = std::filesystem::absolute(argv[++index]);
+    } else if (word == "--tls") {
+      settings.tls = true;
     } else {
       std::cerr << "usage: load_benchmark [idle] [crowd] [audio] [reconnect] [day] [--seconds S] [--clients "
-                   "N] [--hours H]\n";
+                   "N] [--hours H] [--burst N] [--tls] [--program COLLA]\n";
       return 2;
     }
   }
