@@ -1,4 +1,7 @@
 // A file of flags, one "name = value" a line.
+//
+// CLI11's own reader cuts a value such as prelude-c#.asco short, and names no line in an error: see "Own code
+// or a library" in docs/figures.md.
 #pragma once
 
 #include <string>

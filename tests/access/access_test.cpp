@@ -235,6 +235,10 @@ TEST(Certificate, OneAuthorityServesEveryVenue) {
   for (const char* name : {"192.0.2.1", "::1", "localhost", "stage.example.org"})
     EXPECT_EQ(shakeHands(first, first.authority, name), "") << name;
   EXPECT_HAS(shakeHands(first, first.authority, "198.51.100.1"), "mismatch");
+  // A chain so long that the server's output buffer is given back during the handshake.
+  Certificate chained = first;
+  for (int count = 0; count < 20; ++count) chained.certificateAndKey += first.authority;
+  EXPECT_EQ(shakeHands(chained, first.authority, "localhost"), "");
 
   const Certificate moved = obtainCertificate(folder.path(), web::certificateNames("198.51.100.1", {}));
   EXPECT_EQ(shakeHands(moved, first.authority, "198.51.100.1"), "");
@@ -262,6 +266,11 @@ TEST(ConfigFile, ReadsValuesAndNamesTheLineOfAFault) {
   for (const Setting& one : parseConfig("c", "# a\r\n\n a=1 # b\r\ntls\nname = 'x # y' # z\nurl = a#b"))
     all += one.place + " " + one.name + "=" + one.value + ";";
   EXPECT_EQ(all, "c:3 a=1;c:4 tls=true;c:5 name=x # y;c:6 url=a#b;");
+  for (const std::string value : {"a piece.asco", "a,b", "[::1]:9000", "c#.asco", "a\\new", "`a`"}) {
+    EXPECT_EQ(parseConfig("c", "score = " + value).at(0).value, value);
+    EXPECT_EQ(parseConfig("c", "score = \"" + value + "\" # c").at(0).value, value);
+  }
+  EXPECT_EQ(parseConfig("c", "\xEF\xBB\xBFtls # a = b").at(0).name, "tls");
   for (const std::string line : {"port 1", "= 1", "a =", "a = \"b", "a = \"b\" c"})
     EXPECT_HAS(failureOf([&] { parseConfig("c", "\n" + line); }), "c:2: ") << line;
 }

@@ -1,6 +1,9 @@
 // The binary form of the log's own structures. A structure lists its fields in a static `fields`, and is
 // stored after its length: a reader passes over fields that it does not know, and keeps the defaults of
 // those that are missing. Whole numbers are varints, and floats their eight bytes, lowest first.
+//
+// Stored logs and older hubs need this form, so protobuf could only stand beside it, with more code and at
+// about the same speed: see "Own code or a library" in docs/figures.md.
 #pragma once
 
 #include <bit>

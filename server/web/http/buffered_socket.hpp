@@ -1,5 +1,8 @@
 // A connected socket, plain or TLS as decided at run time, with one queue of bytes to send. What is
 // added between two flushes leaves in one system call. One thread uses it: that of its io_context.
+//
+// It stands in for Beast over asio::ssl, which spends four times the processor time on messages that are
+// due together, and three times the memory on a TLS client: see "Own code or a library" in docs/figures.md.
 #pragma once
 
 #include <deque>
