@@ -28,7 +28,7 @@ class RetentionWorker {
   Retention retention_;
   Complain complain_;
   std::optional<Store> store_;
-  Strand strand_{"colla-keeper"};
+  Strand strand_{"colla-retention"};
   Timer timer_{strand_};
 };
 

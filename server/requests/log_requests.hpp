@@ -51,7 +51,7 @@ class LogRequests {
   web::ApiServer& api_;
   std::string dataFolder_;
   Hooks hooks_;
-  Strand strand_{"colla-history"};
+  Strand strand_{"colla-log-read"};
   Timer timer_{strand_};
   std::optional<log::Store> store_;
 };

@@ -206,8 +206,8 @@ TEST_F(Stream, ACrowdThatJoinsIsAnnouncedOnce) {
   EXPECT_HAS(*crowd.back().frames[0], R"("clients":1000)");
 }
 
-v1::ServerMessage unpack(const codec::SplitFrame& parcel, codec::Encoding encoding) {
-  const std::string bytes = *parcel.own + (parcel.shared ? *parcel.shared : "");
+v1::ServerMessage unpack(const codec::SplitFrame& split, codec::Encoding encoding) {
+  const std::string bytes = *split.own + (split.shared ? *split.shared : "");
   v1::ServerMessage message;
   if (encoding == codec::Encoding::json) codec::fromJson(message, parseJson(bytes));
   EXPECT_TRUE(encoding == codec::Encoding::json || message.ParseFromString(bytes));

@@ -248,12 +248,12 @@ class WebConnection final : public Connection, public std::enable_shared_from_th
     const bool wanted = stream_.is_open() && socket_->takesOutput();
     bool more = true;
     while (more && (!wanted || socket_->queued() < BufferedSocket::batchBytes)) {
-      const codec::SplitFrame parcel = session_->takeSplitFrame();
-      more = static_cast<bool>(parcel);
+      const codec::SplitFrame split = session_->takeSplitFrame();
+      more = static_cast<bool>(split);
       if (!more || !wanted) continue;
-      addFrameHead(*socket_, binary_ ? Opcode::binary : Opcode::text, parcel.size());
-      if (parcel.own) socket_->addShared(*parcel.own, parcel.own);
-      if (parcel.shared) socket_->addShared(*parcel.shared, parcel.shared);
+      addFrameHead(*socket_, binary_ ? Opcode::binary : Opcode::text, split.size());
+      if (split.own) socket_->addShared(*split.own, split.own);
+      if (split.shared) socket_->addShared(*split.shared, split.shared);
     }
     socket_->flush();
     if (!more && socket_->queued() == 0) return true;

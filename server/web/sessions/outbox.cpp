@@ -8,20 +8,20 @@ namespace {
 // A place in the queue, so that tiny frames are bounded too.
 constexpr std::size_t itemBytes = 64;
 
-std::size_t cost(const codec::SplitFrame& parcel) { return parcel.size() + itemBytes; }
+std::size_t cost(const codec::SplitFrame& split) { return split.size() + itemBytes; }
 
 }  // namespace
 
-std::list<Outbox::Item>::iterator Outbox::add(codec::SplitFrame parcel, Kind kind, int topic) {
-  std::size_t held = itemBytes + (parcel.own ? parcel.own->size() : 0);
-  if (parcel.shared && parcel.shared.use_count() == 1) held += parcel.shared->size();
+std::list<Outbox::Item>::iterator Outbox::add(codec::SplitFrame split, Kind kind, int topic) {
+  std::size_t held = itemBytes + (split.own ? split.own->size() : 0);
+  if (split.shared && split.shared.use_count() == 1) held += split.shared->size();
   held_ += held;
-  return items_.insert(items_.end(), {std::move(parcel), kind, topic, held});
+  return items_.insert(items_.end(), {std::move(split), kind, topic, held});
 }
 
-void Outbox::addAnswer(codec::SplitFrame parcel) {
-  answerBytes_ += cost(parcel);
-  add(std::move(parcel), Kind::answer);
+void Outbox::addAnswer(codec::SplitFrame split) {
+  answerBytes_ += cost(split);
+  add(std::move(split), Kind::answer);
 }
 
 void Outbox::addUpdate(codec::Frame frame) {
@@ -36,7 +36,7 @@ void Outbox::addUpdate(codec::Frame frame) {
     overflowed_ = true;
   }
   if (overflowed_) return;
-  updateBytes_ += cost(add({nullptr, std::move(frame)}, Kind::update)->parcel);
+  updateBytes_ += cost(add({nullptr, std::move(frame)}, Kind::update)->split);
 }
 
 void Outbox::addLatest(int topic, codec::Frame frame) {
@@ -55,11 +55,11 @@ codec::SplitFrame Outbox::take() {
   items_.pop_front();
   held_ -= item.held;
   switch (item.kind) {
-    case Kind::answer: answerBytes_ -= cost(item.parcel); break;
-    case Kind::update: updateBytes_ -= cost(item.parcel); break;
+    case Kind::answer: answerBytes_ -= cost(item.split); break;
+    case Kind::update: updateBytes_ -= cost(item.split); break;
     case Kind::latest: latest_.erase(item.topic); break;
   }
-  return std::move(item.parcel);
+  return std::move(item.split);
 }
 
 }  // namespace colla::server::web

@@ -15,7 +15,7 @@ class Outbox {
   explicit Outbox(std::size_t limit) : limit_(limit) {}
 
   // A response or a snapshot, which is never dropped. While `congested`, no more should be made.
-  void addAnswer(codec::SplitFrame parcel);
+  void addAnswer(codec::SplitFrame split);
   bool congested() const { return answerBytes_ > limit_; }
 
   // Past the limit all updates are dropped, and so are later ones until `resynchronised`.
@@ -33,13 +33,13 @@ class Outbox {
  private:
   enum class Kind { answer, update, latest };
   struct Item {
-    codec::SplitFrame parcel;
+    codec::SplitFrame split;
     Kind kind = Kind::answer;
     int topic = 0;
     std::size_t held = 0;
   };
 
-  std::list<Item>::iterator add(codec::SplitFrame parcel, Kind kind, int topic = 0);
+  std::list<Item>::iterator add(codec::SplitFrame split, Kind kind, int topic = 0);
 
   std::size_t limit_;
   std::list<Item> items_;

@@ -196,20 +196,20 @@ void Session::finish(Call& call) {
 }
 
 codec::SplitFrame Session::takeSplitFrame() {
-  codec::SplitFrame parcel = outbox_.take();
+  codec::SplitFrame split = outbox_.take();
   // The snapshot is made only once the client has caught up, so that it is fresh when it arrives.
-  if (!parcel && outbox_.overflowed()) {
+  if (!split && outbox_.overflowed()) {
     sendSnapshot(true);
-    parcel = outbox_.take();
+    split = outbox_.take();
   }
   proceed();
-  return parcel;
+  return split;
 }
 
 codec::Frame Session::take() {
-  const codec::SplitFrame parcel = takeSplitFrame();
-  if (parcel.own && parcel.shared) return std::make_shared<std::string>(*parcel.own + *parcel.shared);
-  return parcel.own ? parcel.own : parcel.shared;
+  const codec::SplitFrame split = takeSplitFrame();
+  if (split.own && split.shared) return std::make_shared<std::string>(*split.own + *split.shared);
+  return split.own ? split.own : split.shared;
 }
 
 void Session::subscribe(Interests interests, bool keepScore) {
@@ -233,9 +233,9 @@ void Session::deliver(int topic, bool coalesces, codec::Outgoing& update) {
   wake_();
 }
 
-void Session::answer(codec::SplitFrame parcel) {
+void Session::answer(codec::SplitFrame split) {
   if (!wake_) return;
-  outbox_.addAnswer(std::move(parcel));
+  outbox_.addAnswer(std::move(split));
   wake_();
 }
 

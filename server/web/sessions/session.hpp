@@ -74,7 +74,7 @@ class Session : public std::enable_shared_from_this<Session>, private Subscriber
   // Throws Failure when the client is over its rate.
   void spend(double requests);
   void proceed();
-  void answer(codec::SplitFrame parcel);
+  void answer(codec::SplitFrame split);
   void sendSnapshot(bool withScore);
 
   Context context_;
