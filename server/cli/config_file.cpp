@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "engine/load.hpp"
 #include "server/support/failure.hpp"
 
 namespace colla::server {
@@ -37,6 +38,12 @@ Setting parseLine(std::string_view line, const std::string& place) {
 }  // namespace
 
 std::vector<Setting> parseConfig(const std::string& fileName, std::string_view text) {
+  // UTF-16, or lines that end in CR alone. Any other file keeps its bytes, which a path in it may need.
+  const bool needsDecoding =
+      text.find('\0') != std::string_view::npos ||
+      (text.find('\r') != std::string_view::npos && text.find('\n') == std::string_view::npos);
+  const std::string decoded = needsDecoding ? engine::decodeText(std::string(text)) : "";
+  if (needsDecoding) text = decoded;
   constexpr std::string_view byteOrderMark = "\xEF\xBB\xBF";
   if (text.starts_with(byteOrderMark)) text.remove_prefix(byteOrderMark.size());
   std::vector<Setting> settings;

@@ -275,5 +275,15 @@ TEST(ConfigFile, ReadsValuesAndNamesTheLineOfAFault) {
     EXPECT_HAS(failureOf([&] { parseConfig("c", "\n" + line); }), "c:2: ") << line;
 }
 
+TEST(ConfigFiles, MayBeUtf16OrEndTheirLinesInCarriageReturns) {
+  std::string wide = "\xFF\xFE";
+  for (const char letter : std::string("# a\r\ntls\r\n")) wide += {letter, '\0'};
+  for (const std::string& text : {wide, std::string("# a\rtls\r")}) {
+    const std::vector<Setting> settings = parseConfig("c", text);
+    ASSERT_EQ(settings.size(), 1U);
+    EXPECT_EQ(settings[0].place + " " + settings[0].name, "c:2 tls");
+  }
+}
+
 }  // namespace
 }  // namespace colla::server::access
