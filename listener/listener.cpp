@@ -80,6 +80,7 @@ class Listener::State {
     const Tempo written = chart[sounding_ ? last : std::min(last + 1, chart.size() - 1)].tempo;
     tempo_.reset(tempo && tempo->bpm > 0 ? bounded(std::log(written.bpm / tempo->bpm), -1.4, 1.4) : 0, last);
     context().reporter.reset(last);
+    context().restarts = Restarts(last + 1);
     context().grip = {};
     context().started = false;
     source_ = Source::none;
@@ -287,7 +288,7 @@ class Listener::State {
     if (listening() && !signal && levels.rms <= deadAir) {
       reading.status = Status::noSignal;
     } else if (listening() && !context().started) {
-      reading.status = Status::waiting;
+      reading.status = source_ == Source::notes && context().grip.lost() ? Status::lost : Status::waiting;
     } else if (listening()) {
       reading.status = context().grip.lost() ? Status::lost : Status::following;
       reading.confidence = bounded(context().reporter.agreement() * context().grip.fit(), 0, 1);

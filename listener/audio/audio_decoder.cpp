@@ -37,6 +37,7 @@ constexpr float repeatAttack = 0.8F;  // for a repeated note, which a waver in t
 constexpr float hookAttack = 2;
 
 constexpr float faintPatience = 0.3F;  // seconds
+constexpr float practiceScale = 0.3F;  // on Leap::practice, since a strike may be no note at all
 constexpr float strikeAge = 0.025F;    // how old a note is, in seconds, when it is found without the score
 
 constexpr float explainedShare = 0.3F;  // of an event's keys that must sound for it to account for the sound
@@ -164,8 +165,9 @@ void AudioDecoder::proposeLeaps(int pitch) {
   lastStrike_ = time_;
 
   if (!context_.settings.recovery || faint_) return;
-  for (const Leap& leap : context_.leaps.propose(context_.reporter.reported(), context_.started)) {
-    offer({leap.node, best_.octave, leap.chance, 0, Arrival::leap}, lightest);
+  for (const Leap& leap :
+       context_.leaps.propose(context_.reporter.reported(), context_.started, best_.pace)) {
+    offer({leap.node, best_.octave, leap.chance + practiceScale * leap.practice, 0, Arrival::leap}, lightest);
   }
 }
 
@@ -183,7 +185,7 @@ AudioDecoder::Hypothesis AudioDecoder::descend(const Arrival& arrival, float ste
   child.needed = to.hook ? hookAttack : 0;
   if (arrival.way == Arrival::leap) {
     child.age = strikeAge;
-
+    child.trail.leap(arrival.node, time_);
     child.pace.doubt += 0.01F;
     return child;
   }

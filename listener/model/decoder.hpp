@@ -22,8 +22,9 @@ struct Context {
   }
 
   Chart chart;
-  LeapFinder leaps{chart};
-  Reporter reporter{chart};
+  Restarts restarts;
+  LeapFinder leaps{chart, restarts};
+  Reporter reporter{chart, restarts};
   Grip grip;
   Settings settings;
   bool started = false;  // a note of the score has been heard since the listener was told its place

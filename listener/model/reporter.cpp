@@ -19,9 +19,17 @@ constexpr float leapQuorum = 0.6F;
 // Going back to the wrong one of two like passages loses no cue, so it asks for less.
 constexpr float backDoubt = 0.1F;
 constexpr float backQuorum = 0.5F;
+// Places that have all fitted this many events running are alike, and waiting may never tell them apart.
+constexpr float alikeRun = 6;
+constexpr float alikeShare = 0.5F;  // of the heaviest one's weight, for an earlier one to be chosen
+
+// Seconds. An event that began this long before the one that is found is left as missed, since a cue
+// that must be on time is better dropped.
+constexpr float overdue = 0.2F;
 
 // After a leap, the new place goes on by itself while it has between these shares of the weight.
-constexpr float leastWhole = 0.15F, unrivalled = 0.98F;
+constexpr float leastWhole = 0.15F;
+constexpr float unrivalled = 0.98F;
 
 template <typename Test>
 const Belief* heaviest(std::span<const Belief> beliefs, Test test) {
@@ -39,13 +47,20 @@ float weightOf(std::span<const Belief> beliefs, Test test) {
   return sum;
 }
 
+float weightAround(std::span<const Belief> beliefs, int node) {
+  return weightOf(beliefs, [&](const Trail& trail) { return std::abs(trail.node - node) <= 1; });
+}
+
 }  // namespace
 
-Reporter::Reporter(const Chart& chart) : chart_(chart) { verdicts_.reserve(4 * reach); }
+Reporter::Reporter(const Chart& chart, Restarts& restarts) : chart_(chart), restarts_(restarts) {
+  verdicts_.reserve(4 * reach);
+}
 
 void Reporter::reset(int reported) {
   reported_ = reported;
   laps_ = 0;
+  entered_ = 0;
   agreement_ = 1;
   rivalled_ = false;
 }
@@ -53,13 +68,16 @@ void Reporter::reset(int reported) {
 void Reporter::report(int node, double onset, float confidence, bool heard) {
   verdicts_.push_back({node, onset, std::min(confidence, 1.0F), heard && !chart_[node].unstruck});
   reported_ = node;
+  restarts_.step();
 }
 
 // Of the events on the way, those that were heard or had nothing to hear are not missed.
 void Reporter::walkTo(const Trail& trail, float confidence) {
+  entered_ = trail.entered;
   for (int node = reported_ + 1; node < trail.node; ++node) {
     if (node == trail.before) {
-      report(node, trail.onsetBefore, confidence, true);
+      if (chart_[node].unstruck || trail.onset - trail.onsetBefore < overdue)
+        report(node, trail.onsetBefore, confidence, true);
     } else if (node == reported_ + 1 && chart_[node].unstruck) {
       report(node, node < trail.before ? trail.onsetBefore : trail.onset, confidence, false);
     }
@@ -67,9 +85,19 @@ void Reporter::walkTo(const Trail& trail, float confidence) {
   if (trail.node > reported_) report(trail.node, trail.onset, confidence, true);
 }
 
+// It is playing a passage again, though it may have nearly caught up.
+bool Reporter::hasGoneBack(const Trail& trail) const {
+  return trail.entry >= 0 && trail.entered > entered_ && hasLeft(trail.entry) && trail.node < reported_;
+}
+
+bool Reporter::isNear(const Trail& trail) const {
+  return !hasGoneBack(trail) && trail.node >= reported_ - shortStep && trail.node <= reported_ + reach &&
+         trail.laps <= laps_;
+}
+
 bool Reporter::advance(std::span<const Belief> beliefs, float quorum) {
   // A like passage elsewhere may keep its share of the weight for bars, and must not hold the cues up.
-  const float whole = rivalled_ ? std::max(agreement_, leastWhole) : 1;
+  const float whole = rivalled_ ? std::max(agreement_, leastWhole) * contested_ : 1;
   std::array<float, reach + 2> past{};  // the weight at or past each event ahead
   for (const Belief& belief : beliefs) {
     const int ahead = belief.trail.node - reported_;
@@ -118,22 +146,45 @@ bool Reporter::branch(std::span<const Belief> beliefs, float quorum) {
   return true;
 }
 
-void Reporter::relocate(std::span<const Belief> beliefs, bool zigzag) {
-  const Trail& trail = heaviest(beliefs, [](const Trail&) { return true; })->trail;
-  const float weight =
-      weightOf(beliefs, [&](const Trail& other) { return std::abs(other.node - trail.node) <= 1; });
-  // One note is never enough, since a noise may pass for it.
+// The place that the weight has gone to, if it is clear enough to report.
+const Trail* Reporter::newPlace(std::span<const Belief> beliefs, float& weight) const {
+  const Belief* best = heaviest(beliefs, [](const Trail&) { return true; });
+  const Trail& trail = best->trail;
+  const float quorum = trail.node < reported_ ? backQuorum : leapQuorum;
+  weight = weightAround(beliefs, trail.node);
+  // One note may be a noise, and is enough only where the player went back to last time.
   const bool settled =
       trail.before >= 0 && trail.node > trail.before && trail.node - trail.before <= shortStep;
-  if (!settled || weight < (trail.node < reported_ ? backQuorum : leapQuorum)) return;
+  if (!settled && !(trail.run == 1 && restarts_.isLatest(trail.node))) return nullptr;
+  if (weight >= quorum) return &trail;
+
+  const auto proven = [](const Trail& other) { return other.entry >= 0 && other.run >= alikeRun; };
+  if (!proven(trail) || weightOf(beliefs, proven) < quorum) return nullptr;
+  // Going forward, the first of them passes over no cue that the player has yet to reach.
+  const Trail* first = &trail;
+  for (const Belief& belief : beliefs) {
+    if (proven(belief.trail) && belief.weight >= alikeShare * best->weight && belief.trail.node > reported_ &&
+        belief.trail.node < first->node - 1)
+      first = &belief.trail;
+  }
+  return first;
+}
+
+void Reporter::relocate(std::span<const Belief> beliefs, bool zigzag) {
+  float weight = 0;
+  const Trail* place = newPlace(beliefs, weight);
+  if (place == nullptr) return;
+  const Trail& trail = *place;
   const int back = reported_ - trail.node;
-  const bool slip = back >= 0 && back <= shortStep;
+  const bool slip = back >= 0 && back <= shortStep && !hasGoneBack(trail);
   if (slip && back == 0 && trail.laps > laps_ && trail.landing != trail.node) laps_ = trail.laps;
   if (slip ? zigzag && back > 0 &&
                  weightOf(beliefs, [&](const Trail& other) { return other.node >= reported_; }) < leapDoubt
            : agreement_ < (back > 0 ? backDoubt : leapDoubt)) {
+    if (back > 0 && trail.entry >= 0) restarts_.add(reported_, trail.entry);
     report(trail.node, trail.onset, weight, true);
     laps_ = trail.laps;
+    entered_ = trail.entered;
     rivalled_ = true;
   }
 }
@@ -141,10 +192,15 @@ void Reporter::relocate(std::span<const Belief> beliefs, bool zigzag) {
 std::span<const Verdict> Reporter::decide(std::span<const Belief> beliefs, float quorum, bool zigzag) {
   verdicts_.clear();
   if (beliefs.empty()) return verdicts_;
-  agreement_ = weightOf(beliefs, [&](const Trail& trail) {
-    return trail.node >= reported_ - shortStep && trail.node <= reported_ + reach && trail.laps <= laps_;
-  });
+  agreement_ = weightOf(beliefs, [&](const Trail& trail) { return isNear(trail); });
   rivalled_ = rivalled_ && agreement_ < unrivalled;
+  contested_ = 1;
+  // However often a figure is repeated, the place that was chosen has only to stand up to the best other.
+  if (const Belief* rival = heaviest(beliefs, [&](const Trail& trail) { return !isNear(trail); });
+      rivalled_ && rival) {
+    contested_ = std::clamp(agreement_ + weightAround(beliefs, rival->trail.node), 1e-6F, 1.0F);
+    agreement_ /= contested_;
+  }
   if (!advance(beliefs, quorum) && !branch(beliefs, quorum)) relocate(beliefs, zigzag);
   if (!verdicts_.empty()) agreement_ = verdicts_.back().confidence;
   return verdicts_;

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "listener/model/chart.hpp"
+#include "listener/model/restarts.hpp"
 
 namespace colla::listener {
 
@@ -15,12 +16,22 @@ struct Trail {
   double onset = 0, onsetBefore = 0;
   int laps = 0;  // written jumps taken, the last of them from `source` to `landing`
   int source = -1, landing = -1;
+  int entry = -1;      // where its last leap landed
+  double entered = 0;  // and when
+  int run = 0;         // the events that it has heard since
 
   void arrive(int to, double time) {
     before = node;
     onsetBefore = onset;
     node = to;
     onset = time;
+    ++run;
+  }
+  // Comes before the arrival.
+  void leap(int to, double time) {
+    entry = to;
+    entered = time;
+    run = 0;
   }
   void jump(int from, int to) {
     ++laps;
@@ -43,10 +54,12 @@ struct Verdict {
 
 class Reporter {
  public:
-  explicit Reporter(const Chart& chart);
+  Reporter(const Chart& chart, Restarts& restarts);
 
   void reset(int reported);
   int reported() const { return reported_; }
+  // For a hypothesis that is to count as being at the reported place, with no past.
+  Trail place() const { return {.node = reported_, .laps = laps_}; }
   // The weight near the reported place, at the last decision.
   float agreement() const { return agreement_; }
 
@@ -64,6 +77,9 @@ class Reporter {
   bool timesRests = false;
 
  private:
+  bool hasGoneBack(const Trail& trail) const;
+  bool isNear(const Trail& trail) const;
+  const Trail* newPlace(std::span<const Belief> beliefs, float& weight) const;
   bool advance(std::span<const Belief> beliefs, float quorum);
   bool branch(std::span<const Belief> beliefs, float quorum);
   void relocate(std::span<const Belief> beliefs, bool zigzag);
@@ -71,10 +87,13 @@ class Reporter {
   void report(int node, double onset, float confidence, bool heard);
 
   const Chart& chart_;
+  Restarts& restarts_;
   int reported_ = -1;
   int laps_ = 0;
+  double entered_ = 0;  // Trail::entered of the place that it follows
   float agreement_ = 1;
   bool rivalled_ = false;  // since the last leap, some other place has always had weight too
+  float contested_ = 1;    // the weight that `agreement_` is a share of
   std::vector<Verdict> verdicts_;
 };
 
