@@ -1,6 +1,7 @@
 #include "server/requests/displays/displays.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>

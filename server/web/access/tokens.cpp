@@ -1,6 +1,7 @@
 #include "server/web/access/tokens.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <openssl/crypto.h>
 #include <openssl/rand.h>
 
