@@ -275,7 +275,7 @@ TEST(ConfigFile, ReadsValuesAndNamesTheLineOfAFault) {
     EXPECT_HAS(failureOf([&] { parseConfig("c", "\n" + line); }), "c:2: ") << line;
 }
 
-TEST(ConfigFiles, MayBeUtf16OrEndTheirLinesInCarriageReturns) {
+TEST(ConfigFile, MayBeUtf16OrEndTheirLinesInCarriageReturns) {
   std::string wide = "\xFF\xFE";
   for (const char letter : std::string("# a\r\ntls\r\n")) wide += {letter, '\0'};
   for (const std::string& text : {wide, std::string("# a\rtls\r")}) {
