@@ -55,7 +55,8 @@ void Server::assemble(const ServeOptions& options) {
   });
   requests::addBasicRequests(routes);
   requests::addAccessRequests(routes, api_.authenticator());
-  requests::addSubscribeRequest(routes, engine);
+  requests::addSubscribeRequest(routes, engine,
+                                [this](Task then) { pieces_->refreshLibrary(std::move(then)); });
   requests::addEngineRequests(routes, engine);
   requests::addInputRequests(routes, services_.capture, engine);
   requests::addScoreRequests(routes, {engine, loader, lock_, folder});

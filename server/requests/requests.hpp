@@ -4,6 +4,7 @@
 
 #include "server/web/sessions/routes.hpp"
 
+#include <functional>
 #include <string>
 
 namespace colla::server {
@@ -31,7 +32,10 @@ struct ScoreRequestParts {
 void addBasicRequests(web::Routes& routes);
 void addAccessRequests(web::Routes& routes, access::Authenticator& authenticator);
 
-void addSubscribeRequest(web::Routes& routes, EngineService& service);
+// Brings the library's topic up to date, and then calls its argument on any thread.
+using RefreshLibrary = std::function<void(std::function<void()> then)>;
+
+void addSubscribeRequest(web::Routes& routes, EngineService& service, RefreshLibrary refreshLibrary);
 void addEngineRequests(web::Routes& routes, EngineService& service);
 void addInputRequests(web::Routes& routes, CaptureService& capture, EngineService& service);
 void addScoreRequests(web::Routes& routes, const ScoreRequestParts& parts);

@@ -9,10 +9,8 @@ namespace {
 using engine::Datum;
 using engine::Engine;
 
-void subscribe(EngineService& service, const web::CallPtr& call) {
-  const web::Interests interests = web::readInterests(call->request.subscribe());
-  // The values come back through the engine's strand, in step with the stream.
-  call->context().broadcaster.hold(interests.variables);
+// The variables' values come back through the engine's strand, in step with the stream.
+void sendSnapshot(EngineService& service, const web::CallPtr& call, const web::Interests& interests) {
   const auto values = std::make_shared<std::map<std::string, Datum>>();
   onEngine(
       service, call,
@@ -25,10 +23,21 @@ void subscribe(EngineService& service, const web::CallPtr& call) {
       });
 }
 
+void subscribe(EngineService& service, const RefreshLibrary& refreshLibrary, const web::CallPtr& call) {
+  const web::Interests interests = web::readInterests(call->request.subscribe());
+  web::TopicBroadcaster& broadcaster = call->context().broadcaster;
+  broadcaster.hold(interests.variables);
+  const Task send = [&service, call, interests] { sendSnapshot(service, call, interests); };
+  // The library is kept up to date only while someone watches it.
+  const bool stale = interests.topics.contains(v1::TOPIC_LIBRARY) && !broadcaster.wanted(v1::TOPIC_LIBRARY);
+  stale ? refreshLibrary(send) : send();
+}
+
 }  // namespace
 
-void addSubscribeRequest(web::Routes& routes, EngineService& service) {
-  routes.add(v1::Request::kSubscribe, service, subscribe);
+void addSubscribeRequest(web::Routes& routes, EngineService& service, RefreshLibrary refreshLibrary) {
+  routes.add(v1::Request::kSubscribe,
+             std::bind_front(subscribe, std::ref(service), std::move(refreshLibrary)));
 }
 
 }  // namespace colla::server::requests

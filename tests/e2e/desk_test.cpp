@@ -52,16 +52,11 @@ TEST_F(Desk, APieceIsAddedEditedAndStillThereAfterARestart) {
   EXPECT_EQ(later.must(R"({"getPiece":{}})").piece().name(), "duo");
 }
 
-TEST_F(Desk, APieceCopiedInWhileNobodyWatchedIsListedForTheNextClient) {
+TEST_F(Desk, APieceCopiedInWhileNobodyWatchedIsInTheNextSnapshot) {
   serve();
   folder.write("colla-data/library/copied/a.asco", "NOTE 60 1\n");
-  Client& client = connect();
-  client.must(R"({"subscribe":{"topics":["library"]}})");
-  v1::Library library;
-  while (library.pieces().empty()) {
-    const v1::ServerMessage message = client.next();
-    library = message.has_snapshot() ? message.snapshot().library() : message.update().library();
-  }
+  const v1::Library library = connect(R"("library")").next().snapshot().library();
+  ASSERT_EQ(library.pieces_size(), 1);
   EXPECT_EQ(library.pieces(0).name(), "copied");
 }
 

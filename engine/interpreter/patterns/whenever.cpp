@@ -38,8 +38,8 @@ class Matching final : public Activity {
   bool isPassive() const override { return true; }
 
  private:
-  struct Ear final : Watcher {
-    Ear(Matching& whenever, const Variable& watched) : matching(whenever), variable(watched) {}
+  struct VariableWatcher final : Watcher {
+    VariableWatcher(Matching& whenever, const Variable& watched) : matching(whenever), variable(watched) {}
     Counted& owner() override { return matching; }
     void notice() override { matching.hear(variable); }
 
@@ -56,7 +56,7 @@ class Matching final : public Activity {
     for (const PatternStep& step : whenever_.pattern.steps) {
       for (const VariableRef& reference : step.variables) {
         Variable& variable = reference.in(frame());
-        watch_.add(variable, ears_.emplace_back(*this, variable), priority(traits().rank));
+        watch_.add(variable, watchers_.emplace_back(*this, variable), priority(traits().rank));
       }
     }
     feed([] {});
@@ -118,7 +118,7 @@ class Matching final : public Activity {
 
   const PatternWhenever& whenever_;
   std::optional<Matcher> matcher_;
-  std::deque<Ear> ears_;
+  std::deque<VariableWatcher> watchers_;
   Watch watch_;
   Alarm beatAlarm_{*this, static_cast<Alarm::Call>(&Matching::wake)};
   Alarm wallAlarm_{*this, static_cast<Alarm::Call>(&Matching::wake)};

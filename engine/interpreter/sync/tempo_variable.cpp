@@ -88,8 +88,8 @@ class TempoVariable final : public Leader {
  private:
   using Reaction = void (TempoVariable::*)();
 
-  struct Ear final : Counted, Watcher {
-    Ear(TempoVariable& whose, Reaction what) : variable(whose), reaction(what) {}
+  struct ReactingWatcher final : Counted, Watcher {
+    ReactingWatcher(TempoVariable& whose, Reaction what) : variable(whose), reaction(what) {}
     Counted& owner() override { return *this; }
     void notice() override { variable.react(reaction); }
 
@@ -100,8 +100,8 @@ class TempoVariable final : public Leader {
 
   // Rank 0: the clocks move before any whenever on the same variable launches an action.
   void listen(Variable& variable, Reaction reaction) {
-    const Ref<Ear>& ear = ears_.emplace_back(new Ear(*this, reaction));
-    ear->watch.add(variable, *ear, {0, machine_.nextSerial()});
+    const Ref<ReactingWatcher>& watcher = watchers_.emplace_back(new ReactingWatcher(*this, reaction));
+    watcher->watch.add(variable, *watcher, {0, machine_.nextSerial()});
   }
 
   // A faulty value leaves all as it was.
@@ -110,7 +110,7 @@ class TempoVariable final : public Leader {
     machine_.attempt(machine_.registers.action, nullptr, [&] { (this->*reaction)(); });
     show();
     if (reaction != &TempoVariable::beat) return;
-    // Its own ear is the first to be told, so the flag is down again before a whenever can assign.
+    // Its own watcher is the first to be told, so the flag is down again before a whenever can assign.
     for (Global* field : {&tempo_, &position_, &now_}) {
       announced_ = true;
       machine_.notify(*field);
@@ -180,7 +180,7 @@ class TempoVariable final : public Leader {
   Global& frequency_;
   Global& position_;
   Global& now_;
-  std::vector<Ref<Ear>> ears_;
+  std::vector<Ref<ReactingWatcher>> watchers_;
 
   double firstTempo_ = 0;
   double firstPeriod_ = 0;

@@ -6,8 +6,6 @@
 #include "server/support/failure.hpp"
 #include "server/web/http/api_server.hpp"
 
-#include <algorithm>
-
 namespace colla::server::requests {
 namespace {
 
@@ -64,12 +62,6 @@ PieceRequests::PieceRequests(web::ApiServer& api, EngineService& engine, Strand&
             [this](Call& call) { editor_.library().remove(call.request.delete_piece().name()); });
   api.routes().add(Request::kLoadPiece,
                    [this, &loader](const CallPtr& call) { loader.post([this, call] { loadPiece(call); }); });
-  // The last listing may be old, if nobody has watched since.
-  api.routes().guard([this](const Call& call) {
-    const auto& topics = call.request.subscribe().topics();
-    if (std::count(topics.begin(), topics.end(), v1::TOPIC_LIBRARY) > 0)
-      loader_.post([this] { publishLibrary(); });
-  });
   loader.await([this] {
     publishLibrary();
     look();
@@ -85,6 +77,12 @@ void PieceRequests::watch(const std::vector<Entry>& entries) {
       publishStanding();
     });
   }
+}
+
+void PieceRequests::refreshLibrary(Task then) {
+  // Apart, so that a listing that throws does not leave a request unanswered.
+  loader_.post([this] { publishLibrary(); });
+  loader_.post(std::move(then));
 }
 
 void PieceRequests::addPiece(Call& call) {

@@ -33,6 +33,8 @@ class PieceRequests {
 
   // Each batch of the stream, on the engine's strand.
   void watch(const std::vector<Entry>& entries);
+  // From any thread: lists the library for its topic, and then runs `then` on the loader's strand.
+  void refreshLibrary(Task then);
 
  private:
   // On the loader's strand.
