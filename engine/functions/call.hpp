@@ -78,7 +78,7 @@ inline bool isApplicable(const Value& value) {
 
 inline Value integerValue(std::size_t count) { return Value::integer(static_cast<std::int64_t>(count)); }
 
-// Bounds how deep the library and the code that it runs call one another. Predefined functions can
+// Bounds how deep predefined functions and the code that they run call one another. They can
 // recurse with no function of the score between them: @reduce(@reduce, $t), where $t holds both.
 class Nesting {
  public:

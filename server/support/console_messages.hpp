@@ -1,13 +1,13 @@
-// The server's log, on standard error. Any thread but the audio callback may write; none waits.
+// The program's own messages, on standard error. Any thread but audio's may write; none waits.
 #pragma once
 
 #include <string_view>
 
 namespace colla::server::console {
 
-// `level` is debug, info, warning, error or off. Until this is called, nothing is logged.
+// `level` is debug, info, warning, error or off. Until this is called, nothing is printed.
 void open(std::string_view level);
-// Writes what is still queued. No other thread may be logging.
+// Writes what is still queued. No other thread may be writing.
 void close();
 
 void debug(std::string_view text);

@@ -8,7 +8,7 @@ namespace colla::server {
 
 class Daemon {
  public:
-  // Opens the log, and holds the signals that end the program back from every later thread.
+  // Opens the console, and holds the signals that end the program back from every later thread.
   explicit Daemon(const std::string& logLevel);
   ~Daemon();
   Daemon(const Daemon&) = delete;

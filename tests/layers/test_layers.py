@@ -36,6 +36,7 @@ class Layers(unittest.TestCase):
             ("server/live/a.cpp", "../cli/b.hpp"),
             ("server/live/a.cpp", "listener/listener.hpp"),
             ("server/live/a.cpp", "tests/server/scratch.hpp"),
+            ("server/io/a.cpp", "engine/interpreter/runtime/machine.hpp"),
             ("engine/a.hpp", "engine/value/b.hpp"),
             ("engine/interpreter/a.cpp", "import/import.hpp"),
             ("listener/a.cpp", "engine/time.hpp"),
@@ -52,4 +53,5 @@ class Layers(unittest.TestCase):
     def test_a_call_that_only_linux_has_stays_in_its_folder(self):
         call = 'memfd_create("a", 0);'
         self.assertEqual(check("server/support/linux/a.cpp", call), (0, ""))
-        self.assertIn("only Linux has memfd_create", check("server/io/a.cpp", call)[1])
+        for path in ["server/io/a.cpp", "engine/value/a.cpp"]:
+            self.assertIn("only Linux has memfd_create", check(path, call)[1])
