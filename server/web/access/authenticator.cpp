@@ -90,8 +90,9 @@ void Authenticator::refresh() {
 void Authenticator::adopt(Tokens tokens) {
   if (tokens == tokens_) return;
   tokens_ = std::move(tokens);
-  // Later, so that a client that revokes its own token still gets its answer.
-  network_.post(hooks_.changed);
+  // A client that revokes its own token must still get its answer. The file may have been read before that
+  // change has come back from the disk's strand, so this takes the same way.
+  disk_.post([this] { network_.post(hooks_.changed); });
 }
 
 void Authenticator::change(TokenChange work, std::function<void(const std::exception_ptr& problem)> done) {
