@@ -8,3 +8,7 @@ colla_precompile(colla_engine ${standard_headers} <fmt/core.h>)
 if(NOT COLLA_SANITIZE STREQUAL "thread")
   colla_hot(colla_engine)
 endif()
+# ARM fuses a multiplication with an addition, and so rounds differently. A log must replay alike everywhere.
+if(NOT CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
+  target_compile_options(colla_engine PRIVATE -ffp-contract=off)
+endif()

@@ -4,7 +4,7 @@ add_custom_target(benchmarks)
 
 # The suites link in a fraction of the time with mold.
 find_program(MOLD mold)
-if(MOLD)
+if(MOLD AND NOT CMAKE_CROSSCOMPILING)
   add_link_options(-fuse-ld=mold)
 endif()
 
