@@ -54,7 +54,9 @@ class Listener::State {
 
   void load(const Score& score) {
     const Settings settings = context().settings;
+    const float tuning = context().tuning;
     piece = std::make_unique<Piece>(score);
+    context().tuning = tuning;
     context().settings = settings;
     context().settings.timedRests = false;
     if (ear_) ear_->expect(context().chart);
@@ -66,6 +68,11 @@ class Listener::State {
     if (settings.window != old.window || settings.hop != old.hop) ear_.reset();
     if (ear_) ear_->configure(settings);
     if (settings.transposition != old.transposition) keyboard_.down.reset();
+    if (settings.tuning != old.tuning || settings.transposition != old.transposition ||
+        settings.fixedTuning != old.fixedTuning || (settings.calibrating && !old.calibrating)) {
+      context().tuning = 0;
+      piece->audio.forgetTuning();
+    }
     if (!settings.detecting) source_ = Source::none;
     context().reporter.timesRests = settings.timedRests;
     context().settings = std::move(settings);
@@ -257,6 +264,10 @@ class Listener::State {
       announce(piece->audio.hear(ear_->evidence(), time), time, lead_);
       countRests(time, lead_);
     }
+    // With no note of the score to go by, the player is taken to be on the same semitone as before.
+    if (const Evidence::Tuning& heard = ear_->evidence().tuning();
+        !(listening() && context().started) && heard.clarity > 0)
+      context().tuning = heard.grid + std::round(context().tuning - heard.grid);
     meter_.hear(ear_->hopInput());
     if (time < nextReading_ - tick / 4) return;
     nextReading_ = std::max(nextReading_, time - readingPeriod / 2) + readingPeriod;
@@ -284,11 +295,11 @@ class Listener::State {
     Reading reading{.energy = bounded((levels.rms - noEnergy) / (fullEnergy - noEnergy), 0, 1),
                     .level = levels.rms,
                     .peak = levels.peak,
-                    .tuning = ear_ ? ear_->tuning() : context().settings.tuning};
+                    .tuning = toHertz(69 + context().tuning, context().settings.tuning)};
     if (listening() && !signal && levels.rms <= deadAir) {
       reading.status = Status::noSignal;
     } else if (listening() && !context().started) {
-      reading.status = source_ == Source::notes && context().grip.lost() ? Status::lost : Status::waiting;
+      reading.status = context().grip.lost() ? Status::lost : Status::waiting;
     } else if (listening()) {
       reading.status = context().grip.lost() ? Status::lost : Status::following;
       reading.confidence = bounded(context().reporter.agreement() * context().grip.fit(), 0, 1);

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <tuple>
 
 #include "listener/audio/match.hpp"
 
@@ -21,7 +20,20 @@ constexpr float rivalShare = 0.03F;
 constexpr float mergeShare =
     0.15F;  // of their age: old hypotheses of one event that are this close become one
 
-constexpr float startRate = 3;  // the chance for each second of waiting that the first note comes
+constexpr float startRate = 3;  // the chance for each second of waiting that the next note comes
+// The log of the chance for each second that the player stops and other sound takes over, while on time and
+// when overdue by these seconds. Higher is lost sooner in another piece, and in a run of wrong notes too.
+constexpr float stopCost = -13;
+constexpr float overdueStopCost = -1;
+constexpr float overdueSeconds = 2;
+// The chance that a note is left out with its time, so that the next comes in its place.
+constexpr float skipChance = 0.003F;
+// The weight that the next event gets when a strange note comes at its time, against that note's being no
+// event at all. More finds the event after it sooner, and is later with the event itself after an ornament.
+constexpr float wrongNoteOdds = 0.1F;
+constexpr float wrongNoteSeconds = 0.1F;  // how near its time that is
+// Nats a hop against a wrong note while the event before still sounds, since then it was someone else's.
+constexpr float holdingCost = 0.3F;
 // The weight that must be at or past an event to report it. More is later and safer.
 constexpr float quorum = 0.66F;
 
@@ -41,7 +53,9 @@ constexpr float practiceScale = 0.3F;  // on Leap::practice, since a strike may 
 constexpr float strikeAge = 0.025F;    // how old a note is, in seconds, when it is found without the score
 
 constexpr float explainedShare = 0.3F;  // of an event's keys that must sound for it to account for the sound
-constexpr double longestCoast = 10;     // seconds
+constexpr float falseStartWeight = 0.66F;  // back at the start, for the notes since to count for nothing
+constexpr float doubtfulFit = 0.75F;       // below it, leaps are also tried at the nominal tuning
+constexpr double longestCoast = 10;        // seconds
 
 float attackNeeded(const Chart& chart, const Node& from, const Node& to) {
   if (from.rest()) return 0;
@@ -74,8 +88,16 @@ AudioDecoder::AudioDecoder(Context& context) : context_(context) {
 void AudioDecoder::start(const Start& start) {
   const int node = context_.reporter.reported();
   time_ = lastStrike_ = start.time;
-  best_ = {
-      .node = node, .weight = 1, .heard = true, .waiting = !start.sounding, .free = true, .pace = start.pace};
+  best_ = {.node = node,
+           .role = start.sounding ? Role::playing : Role::waiting,
+           .weight = 1,
+           .heard = true,
+           .free = true,
+           .pace = start.pace};
+  best_.intonation.offset = context_.tuning;
+  if (start.sounding) best_.shift = static_cast<int>(std::lround(context_.tuning - grid_));
+  other_ = {};
+  origin_ = start.sounding ? std::nullopt : std::optional(node);
   best_.trail.node = node;
   best_.trail.onset = start.time;
   // An event that was stepped to may have begun some time ago, or not at all.
@@ -86,37 +108,60 @@ void AudioDecoder::start(const Start& start) {
     best_.free = chart[node].fermata;
     best_.age = 0;
   }
-  schedule(best_);
+  restartFromBest();
+}
+
+void AudioDecoder::restartFromBest() {
+  best_.schedule(context_);
   beam_.assign(1, best_);
+  waiting_ = best_.waiting() ? 1 : 0;
+  playing_ = -1;
 }
 
 void AudioDecoder::keepUp(double onset) {
   if (!context_.reporter.hasLeft(best_.node)) return;
   const int node = context_.reporter.reported();
   best_ = {.node = node,
-           .octave = best_.octave,
+           .shift = best_.shift,
            .weight = 1,
            .heard = true,
            .free = context_.chart[node].fermata,
+           .blur = best_.blur,
+           .intonation = best_.intonationAfter(context_.settings, grid_),
            .pace = best_.pace.enter(context_.chart[node]),
            .trail = best_.trail};
   best_.trail.arrive(node, onset);
-  schedule(best_);
-  beam_.assign(1, best_);
+  restartFromBest();
 }
 
-void AudioDecoder::schedule(Hypothesis& hypothesis) const {
-  const Node& node = context_.chart[hypothesis.node];
-  const float scale = hypothesis.pace.toSeconds(1);
-  Timing::Ways expected;
-  for (int k = 0; k < wayCount; ++k) expected[k] = scale * (node.ways[k].span + hypothesis.owed);
-  hypothesis.timing = Timing(hypothesis.pace, expected, context_.varianceOf(node), hypothesis.free);
-  hypothesis.pending = hypothesis.timing.survival(hypothesis.age);
-  for (int k = 0; k < wayCount; ++k) hypothesis.pending[k] *= node.ways[k].chance;
+void AudioDecoder::forgetTuning() {
+  for (Hypothesis& hypothesis : beam_) {
+    hypothesis.intonation = {};
+    hypothesis.pitchSum = hypothesis.pitchSeconds = 0;
+  }
 }
 
 void AudioDecoder::offer(const Arrival& arrival, float least) {
   if (arrival.weight > least && arrivals_.size() < mostArrivals) arrivals_.push_back(arrival);
+}
+
+// Shares an arrival out among the keys on which its parent's intonation may put it.
+void AudioDecoder::offerShifts(const Arrival& arrival, float least) {
+  if (arrival.weight <= least) return;
+  if (context_.chart[arrival.node].unstruck) return offer(arrival, least);
+  const Intonation intonation = beam_[arrival.parent].intonationAfter(context_.settings, grid_);
+  const int own = octavesOf(arrival.shift), reach = intonation.settled ? 1 : 3;
+  const int nearest = static_cast<int>(std::lround((intonation.settled ? intonation.offset : 0) - grid_));
+  const float octaveChance = context_.started ? octaveChangeChance : octaveStartChance;
+  for (int semitones = nearest - reach; semitones <= nearest + reach; ++semitones) {
+    const float weight = arrival.weight * intonation.chanceOf(grid_ + static_cast<float>(semitones));
+    offer({arrival.node, own + semitones, weight, arrival.parent, arrival.way}, least);
+    if (!context_.chart.melodic() || weight < 1e-4F) continue;
+    for (const int octave : {-12, 0, 12}) {
+      if (octave != own)
+        offer({arrival.node, octave + semitones, weight * octaveChance, arrival.parent, arrival.way}, least);
+    }
+  }
 }
 
 // Ages a hypothesis, and offers the weight that leaves it to the events that may come next.
@@ -126,49 +171,82 @@ void AudioDecoder::moveOn(int index, float step) {
   const Node& node = chart[from.node];
   const float least = std::max(lightest, std::min(lightArrival, from.weight * arrivalShare));
   // Once the player has stopped, it is no older and no less likely for waiting on.
-  const bool ageless = from.waiting || from.age > stopAge(node.seconds);
+  const bool ageless = from.waiting() || from.age > stopAge(node.seconds);
   Timing::Ways leaving = from.pending;
   float before = 0, after = 0;
   if (!ageless) from.pending = from.timing.survival(from.age += step);
   for (int k = 0; k < wayCount; ++k) {
     before += leaving[k];
     if (ageless) {
-      leaving[k] = (from.waiting ? node.ways[k].chance * startRate : leaving[k] * resumeRate) * step;
+      leaving[k] =
+          step * (from.waiting() ? from.chances[k] * other_.trust() * startRate : leaving[k] * resumeRate);
     } else {
-      leaving[k] -= from.pending[k] *= node.ways[k].chance;
+      leaving[k] -= from.pending[k] *= from.chances[k];
     }
     after += from.pending[k];
   }
-  const float share = from.waiting ? from.weight : from.weight / before;
+  const float share = from.waiting() ? from.weight : from.weight / before;
   from.weight *= after / before;
   if ((node.hook || faint_) && !from.heard) return;
 
   for (int k = 0; k < wayCount && from.node + 1 + k <= node.barrier; ++k) {
-    const Arrival onward{from.node + 1 + k, from.octave, share * leaving[k], index, k};
     // Only a note can end the wait.
-    if (onward.weight <= least || (from.waiting && chart[onward.node].unstruck)) continue;
-    offer(onward, least);
-    if (!chart.melodic() || chart[onward.node].unstruck || onward.weight < 1e-4F) continue;
-    for (const int octave : {-1, 0, 1}) {
-      const float chance = context_.started ? octaveChangeChance : octaveStartChance;
-      if (octave != from.octave) offer({onward.node, octave, onward.weight * chance, index, k}, least);
-    }
+    if (!from.waiting() || !chart[from.node + 1 + k].unstruck)
+      offerShifts({from.node + 1 + k, from.shift, share * leaving[k], index, k}, least);
   }
-  if (from.waiting) return;
+  if (!from.waiting() && from.node + 2 <= node.barrier && !chart[from.node + 1].unstruck &&
+      !chart[from.node + 2].unstruck)
+    offerShifts({from.node + 2, from.shift, share * leaving[0] * skipChance, index, 0}, least);
+  if (from.waiting() && from.node == origin_) return;
   for (const int target : node.jumps)
-    offer({target, from.octave, share * leaving[0], index, Arrival::written}, least);
+    offerShifts({target, from.shift, share * leaving[0], index, Arrival::written}, least);
+}
+
+void AudioDecoder::proposeStop(float step) {
+  if (playing_ < 0 || !beam_[playing_].heard) return;
+  const Hypothesis& from = beam_[playing_];
+  const Chart& chart = context_.chart;
+  // A rest is reported before the wait in it begins.
+  if (from.node < chart[from.node].barrier && chart[from.node + 1].unstruck) return;
+  const float late = from.overdue(chart);
+  const float rate =
+      fastExp(std::lerp(stopCost, overdueStopCost, std::clamp(late / overdueSeconds, 0.0F, 1.0F)));
+  offer({from.node, octavesOf(from.shift), from.weight * (1 - cover_) * rate * step, playing_, 0,
+         Role::waiting},
+        lightest);
+}
+
+// The event that is due may have been played with this pitch. That fires no cue, but keeps the place.
+void AudioDecoder::proposeWrongNote(int pitch) {
+  if (playing_ < 0 || faint_) return;
+  const Hypothesis& from = beam_[playing_];
+  const Chart& chart = context_.chart;
+  const int next = from.node + 1;
+  if (!from.heard || next > chart[from.node].barrier || chart[next].unstruck || chart[next].hook) return;
+  for (const Key& key : chart.keys(chart.sounds(chart[next])[0])) {
+    if (std::lround(key.midi) + from.shift == pitch) return;
+  }
+  const float due = from.timing.density(from.age) / from.timing.survival(from.age)[0] * wrongNoteSeconds;
+  offer({next, from.shift, from.weight * due * wrongNoteOdds, playing_, 0, Role::wrong}, lightest);
 }
 
 void AudioDecoder::proposeLeaps(int pitch) {
-  context_.leaps.hear(pitch - 12 * best_.octave, static_cast<float>(time_ - lastStrike_));
-
-  lastStrike_ = time_;
-
-  if (!context_.settings.recovery || faint_) return;
-  for (const Leap& leap :
-       context_.leaps.propose(context_.reporter.reported(), context_.started, best_.pace)) {
-    offer({leap.node, best_.octave, leap.chance + practiceScale * leap.practice, 0, Arrival::leap}, lightest);
-  }
+  const float trust = std::lerp(1.0F, other_.trust(), waiting_);
+  const auto propose = [&](int shift) {
+    context_.leaps.hear(pitch - shift, static_cast<float>(time_ - lastStrike_));
+    lastStrike_ = time_;
+    if (!context_.settings.recovery || faint_) return;
+    for (const Leap& leap :
+         context_.leaps.propose(context_.reporter.reported(), context_.started, best_.pace))
+      offer({leap.node, shift, trust * (leap.chance + practiceScale * leap.practice), 0, Arrival::leap},
+            lightest);
+  };
+  const auto shiftOf = [&](float tuning) {
+    return octavesOf(best_.shift) + static_cast<int>(std::lround(tuning - grid_));
+  };
+  propose(shiftOf(context_.tuning));
+  // A few notes may have fitted the score in some other key by chance.
+  if (shiftOf(0) != shiftOf(context_.tuning) && context_.grip.fit() < doubtfulFit) propose(shiftOf(0));
 }
 
 AudioDecoder::Hypothesis AudioDecoder::descend(const Arrival& arrival, float step) const {
@@ -176,25 +254,44 @@ AudioDecoder::Hypothesis AudioDecoder::descend(const Arrival& arrival, float ste
   const Node& from = context_.chart[parent.node];
   const Node& to = context_.chart[arrival.node];
   Hypothesis child{.node = arrival.node,
-                   .octave = arrival.octave,
+                   .role = arrival.role,
+                   .shift = arrival.shift,
                    .age = step / 2,
                    .weight = arrival.weight,
                    .free = to.fermata,
+                   .blur = parent.blur,
+                   .intonation = parent.intonationAfter(context_.settings, grid_),
                    .pace = parent.pace,
                    .trail = parent.trail};
+  if (arrival.role == Role::wrong) {
+    child.age = strikeAge;
+    child.earlier = parent.node;
+    child.earlierShift = parent.shift;
+    child.pace = child.pace.enter(to);
+    return child;
+  }
+  if (arrival.role == Role::waiting) {
+    child.age = static_cast<float>(freshEnds.back());
+    child.heard = child.free = true;
+    child.trail.before = -1;  // so that a place where nobody plays is not leapt back to
+    return child;
+  }
   child.needed = to.hook ? hookAttack : 0;
   if (arrival.way == Arrival::leap) {
     child.age = strikeAge;
     child.trail.leap(arrival.node, time_);
+    if (std::abs(pitchOf(child.shift, grid_) - child.intonation.offset) > 1) child.intonation = {};
     child.pace.doubt += 0.01F;
     return child;
   }
-  const bool resumed = parent.waiting || parent.age > stopAge(from.seconds);
+  const bool resumed = parent.waiting() || parent.age > stopAge(from.seconds);
   if (arrival.way == Arrival::written) child.trail.jump(parent.node, arrival.node);
-  if (!parent.waiting) {
+  if (parent.role == Role::playing) {
     child.earlier = parent.node;
+    child.earlierShift = parent.shift;
     child.earlierLength = parent.age - child.age;
   }
+  if (!resumed) child.blur = parent.blurAfter(context_.chart, arrival.way);
   if (!parent.free && !from.grace && !resumed) {
     const float written = from.ways[std::max(arrival.way, 0)].span + parent.owed;
     if (to.unstruck) {
@@ -217,21 +314,24 @@ AudioDecoder::Hypothesis AudioDecoder::descend(const Arrival& arrival, float ste
 
 // Merges the arrivals at each event into one hypothesis, and deals those into the beam.
 void AudioDecoder::admit(float step) {
-  const auto place = [](const auto& item) { return item.node * 3 + item.octave; };
   std::sort(arrivals_.begin(), arrivals_.end(), [&](const Arrival& a, const Arrival& b) {
-    return place(a) != place(b) ? place(a) < place(b) : a.weight > b.weight;
+    return a.place() != b.place() ? a.place() < b.place() : a.weight > b.weight;
   });
   next_.clear();
   auto old = beam_.begin();
   for (auto arrival = arrivals_.begin(); arrival != arrivals_.end();) {
     Hypothesis child = descend(*arrival, step);
-    for (++arrival; arrival != arrivals_.end() && place(*arrival) == place(child); ++arrival) {
+    for (++arrival; arrival != arrivals_.end() && arrival->place() == child.place(); ++arrival) {
       child.weight += arrival->weight;
       const float share = arrival->weight / child.weight;
-      if (share > 0.05F) child.pace.blend(descend(*arrival, step).pace, share);
+      if (share <= 0.05F) continue;
+      const Hypothesis other = descend(*arrival, step);
+      child.pace.blend(other.pace, share);
+      child.blur = std::lerp(child.blur, other.blur, share);
+      child.intonation.blend(other.intonation, share);
     }
-    schedule(child);
-    for (; old != beam_.end() && place(*old) < place(child); ++old) next_.push_back(*old);
+    child.schedule(context_);
+    for (; old != beam_.end() && old->place() < child.place(); ++old) next_.push_back(*old);
     next_.push_back(child);
   }
   next_.insert(next_.end(), old, beam_.end());
@@ -242,21 +342,34 @@ void AudioDecoder::admit(float step) {
 void AudioDecoder::weigh(const Evidence& evidence, float step) {
   const Chart& chart = context_.chart;
   const auto scale = static_cast<float>(step / usualHop.count());
+  const float other = fastExp((1 - cover_) * other_.hear(Match(context_, evidence, 0), step, waiting_));
   for (Hypothesis& hypothesis : beam_) {
-    if (hypothesis.waiting) continue;
+    if (hypothesis.waiting()) {
+      // Without recovery there is no way back to it.
+      const bool left = !context_.settings.recovery && context_.reporter.hasLeft(hypothesis.node);
+      hypothesis.weight *= left ? lightest : other;
+      continue;
+    }
+    const Match earlier(context_, evidence, hypothesis.earlierShift);
+    if (hypothesis.role == Role::wrong) {
+      if (phaseAt(hypothesis.age) >= fresh4)
+        hypothesis.weight *= fastExp(-scale * holdingCost * earlier.sounding(hypothesis.earlier));
+      continue;
+    }
     const Node& node = chart[hypothesis.node];
     if (!hypothesis.heard && isEcho(context_, node)) {
       hypothesis.weight = 0;
       continue;
     }
-    const Match match(context_, evidence, hypothesis.octave);
+    const Match match(context_, evidence, hypothesis.shift);
     const float age = hypothesis.age, attack = scale * match.attack(node, age);
     const float rest =
-        match.earlierAttack(chart[hypothesis.earlier], hypothesis.earlierLength, node, age) +
+        earlier.earlierAttack(chart[hypothesis.earlier], hypothesis.earlierLength, node, age) +
         match.body(hypothesis.node, age, node.compound() ? age / hypothesis.pace.toSeconds(node.seconds) : 0,
                    hypothesis.reached);
     hypothesis.weight *= fastExp(attack + scale * rest);
     hypothesis.attack += attack;
+    hypothesis.measurePitch(chart, evidence, step);
     if (evidence.faint() && !hypothesis.heard) {
       // It may be the very start of a soft note, and has a moment to grow.
       if (age > faintPatience) hypothesis.weight = 0;
@@ -277,16 +390,16 @@ void AudioDecoder::prune() {
   for (auto group = beam_.begin(); group != beam_.end();) {
     auto end = group;
     float most = 0;
-    for (; end != beam_.end() && end->node == group->node && end->octave == group->octave; ++end) {
+    for (; end != beam_.end() && end->place() == group->place(); ++end) {
       most = std::max(most, end->weight);
     }
     for (const auto first = kept; group != end; ++group) {
-      if (group->weight < most * rivalShare && group->age > freshEnds[1]) continue;
+      if (group->weight < most * rivalShare && group->age > freshEnds[1] && !group->waiting()) continue;
       total += group->weight;
       if (kept != first) {
         Hypothesis& younger = *(kept - 1);
         if (younger.age > freshEnds[2] && group->age - younger.age < mergeShare * group->age &&
-            younger.trail.laps == group->trail.laps && younger.waiting == group->waiting) {
+            younger.trail.laps == group->trail.laps) {
           const float weight = younger.weight + group->weight;
           if (group->weight > younger.weight) younger = *group;
           younger.weight = weight;
@@ -314,22 +427,62 @@ void AudioDecoder::prune() {
   if (beam_.empty()) beam_.push_back(best_);
 }
 
+// Draws from the beam what the next hop and the readings need.
+void AudioDecoder::survey(const Evidence& evidence, float step) {
+  const Chart& chart = context_.chart;
+  waiting_ = cover_ = 0;
+  playing_ = -1;
+  for (int index = 0; index < std::ssize(beam_); ++index) {
+    const Hypothesis& hypothesis = beam_[index];
+    if (hypothesis.waiting()) {
+      waiting_ += hypothesis.weight;
+    } else if (playing_ < 0 || hypothesis.weight > beam_[playing_].weight) {
+      playing_ = index;
+    }
+  }
+  if (playing_ >= 0 && beam_[playing_].heard) {
+    const Hypothesis& playing = beam_[playing_];
+    if (chart[playing.node].rest()) {
+      cover_ = playing.overdue(chart) < 0 || context_.echoes.any() ? 1 : 0;
+    } else if (phaseAt(playing.age) == held) {
+      cover_ = Match(context_, evidence, playing.shift).sounding(playing.node);
+    }
+  }
+
+  const float voiced = 1 - evidence.silence();
+  if (best_.waiting() && best_.node == origin_) {
+    if (context_.started && best_.weight > falseStartWeight) {
+      context_.started = false;
+      context_.tuning = best_.intonation.offset;
+    }
+    context_.grip.hear(step, !other_.busy());
+  } else if (best_.waiting()) {
+    context_.grip.hear(step * voiced, false);
+  } else if (!chart[best_.node].rest()) {
+    const float share = std::max(Match(context_, evidence, best_.shift).sounding(best_.node),
+                                 Match(context_, evidence, best_.earlierShift).sounding(best_.earlier));
+    context_.grip.hear(step * voiced, share > explainedShare * voiced);
+  }
+  if (const Intonation found = best_.intonationAfter(context_.settings, grid_);
+      found.settled && context_.started && !context_.grip.lost())
+    context_.tuning = found.offset;
+}
+
 std::span<const Verdict> AudioDecoder::hear(const Evidence& evidence, double time) {
   const auto step = static_cast<float>(context_.settings.hop.count());
   time_ = time;
   faint_ = evidence.faint();
+  grid_ = evidence.tuning().grid;
   for (int index = 0; index < std::ssize(beam_); ++index) moveOn(index, step);
-  if (const std::optional<int> pitch = evidence.strike(); pitch && !context_.echoes[*pitch % 12])
+  proposeStop(step);
+  if (const std::optional<int> pitch = evidence.strike(); pitch && !context_.echoes[*pitch % 12]) {
+    proposeWrongNote(*pitch);
     proposeLeaps(*pitch);
+  }
   admit(step);
   weigh(evidence, step);
   prune();
-  if (!context_.chart[best_.node].rest() || best_.waiting) {
-    const Match match(context_, evidence, best_.octave);
-    const float voiced = 1 - evidence.silence();
-    context_.grip.hear(step * voiced, std::max(match.sounding(best_.node), match.sounding(best_.earlier)) >
-                                          explainedShare * voiced);
-  }
+  survey(evidence, step);
 
   beliefs_.clear();
   for (const Hypothesis& hypothesis : beam_) {
@@ -342,6 +495,7 @@ void AudioDecoder::coast(double time) {
   constexpr float step = 0.02F;
   // The first note cannot be presumed.
   if (!context_.started) return;
+  playing_ = -1;
   for (time_ = std::max(time_, time - longestCoast); time_ + step <= time;) {
     time_ += step;
     for (int index = 0; index < std::ssize(beam_); ++index) moveOn(index, step);

@@ -1,13 +1,13 @@
-// Follows sound through the score: a semi-Markov model with a tempo on every hypothesis, decoded
+// Follows sound through the score: a semi-Markov model with a tempo and a tuning on every hypothesis, decoded
 // forward with a beam. It allocates only when it is made.
 #pragma once
 
-#include <array>
+#include <optional>
 #include <span>
 #include <vector>
 
-#include "listener/audio/evidence.hpp"
-#include "listener/model/decoder.hpp"
+#include "listener/audio/hypothesis.hpp"
+#include "listener/audio/other_sound.hpp"
 
 namespace colla::listener {
 
@@ -22,55 +22,54 @@ class AudioDecoder {
   void coast(double time);
   // After the clock has reported a rest: comes to it, if the player was thought to be far behind.
   void keepUp(double onset);
+  // Looks for the player's tuning afresh, from the next note on.
+  void forgetTuning();
 
  private:
-  // That the player is in this event, and has been for this long.
-  struct Hypothesis {
-    int node = -1;
-    int octave = 0;
-    float age = 0;
-    float weight = 0;
-    float attack = 0;  // nats of evidence for its onset
-    float needed = 0;  // and how many it takes to count as heard
-    int earlier = -1;  // the event it came from, and how long that lasted
-    float earlierLength = 0;
-    float reached = 0;     // its place in a multi
-    float owed = 0;        // written seconds by which it began early, as a rest may
-    bool heard = false;    // `trail` has reached `node`
-    bool waiting = false;  // for the first note, without end
-    bool free = false;     // its length says nothing of the tempo
-    Pace pace;
-    Trail trail;
-    Timing timing;
-    Timing::Ways pending{};  // the chance of each way, and that it is yet to be taken
-  };
+  using Hypothesis = AudioHypothesis;
+  using Role = Hypothesis::Role;
 
   // A hypothesis about to begin, before those of one event are merged.
   struct Arrival {
     int node = 0;
-    int octave = 0;
+    int shift = 0;
     float weight = 0;
     int parent = 0;
     int way = 0;  // or one of these:
     static constexpr int written = -1, leap = -2;
+    Role role = Role::playing;
+
+    Hypothesis::Place place() const { return {node, role, shift}; }
   };
 
-  void schedule(Hypothesis& hypothesis) const;
+  void restartFromBest();
   void offer(const Arrival& arrival, float least);
+  void offerShifts(const Arrival& arrival, float least);
   void moveOn(int index, float step);
+  void proposeStop(float step);
+  void proposeWrongNote(int pitch);
   void proposeLeaps(int pitch);
   Hypothesis descend(const Arrival& arrival, float step) const;
   void admit(float step);
   void weigh(const Evidence& evidence, float step);
   void prune();
+  void survey(const Evidence& evidence, float step);
 
   Context& context_;
   double time_ = 0;
   double lastStrike_ = 0;
   bool faint_ = false;
+  float grid_ = 0;  // see Evidence::Tuning
 
-  std::vector<Hypothesis> beam_, next_;  // in the order of node, octave and age
+  std::vector<Hypothesis> beam_, next_;  // in the order of place and age
   Hypothesis best_;
+  // Of the last hop: the weight that is waiting, the heaviest of the others, and how far that one accounts
+  // for notes that are not its own, as an accompaniment or what goes on in a rest.
+  float waiting_ = 0;
+  int playing_ = -1;  // its index, or -1
+  float cover_ = 0;
+  std::optional<int> origin_;  // the event after which the run waits for its first note
+  OtherSound other_;
   std::vector<Arrival> arrivals_;
   std::vector<float> weights_;
   std::vector<Belief> beliefs_;

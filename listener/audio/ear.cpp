@@ -1,12 +1,13 @@
 #include "listener/audio/ear.hpp"
 
 #include <cmath>
+#include <numbers>
 
 namespace colla::listener {
 namespace {
 
 constexpr Seconds tuningMemory{20}, calibratingMemory{1};  // of sound; longer is steadier and slower
-constexpr double retuneStep = 0.001;                       // a ratio: about 2 cents
+constexpr double retuneStep = 0.02;                        // semitones
 constexpr double mostMicrotones = 0.2;  // above this share of notes, the tuning is left alone
 
 constexpr float faintestNote = 4e-4F;  // -68 dB, for the strongest partial
@@ -26,11 +27,10 @@ void Ear::configure(const Settings& settings) {
   // Whole semitones move the keys, and only the rest moves the spectrum, which so keeps its range.
   const double whole = std::round(settings.transposition);
   evidence_.transpose(static_cast<int>(whole));
-  bend_ = std::exp2((settings.transposition - whole) / 12);
-  const double nominal = settings.tuning * bend_;
+  const double nominal = toHertz(69 + settings.transposition - whole, settings.tuning);
   if (afresh || settings.fixedTuning || nominal != nominal_) {
-    tuner_ = Tuner(nominal);
-    features_.tune(tunedTo_ = nominal_ = nominal);
+    tuner_ = Tuner(nominal_ = nominal);
+    tuneTo(0);
   }
   fixed_ = settings.fixedTuning;
   calibrating_ = settings.calibrating;
@@ -49,6 +49,12 @@ std::size_t Ear::feed(std::span<const float> samples) {
   return taken;
 }
 
+void Ear::tuneTo(double offset) {
+  features_.tune(toHertz(69 + offset, nominal_));
+  tunedTo_ = offset;
+  evidence_.setTuning({.grid = static_cast<float>(offset)});
+}
+
 void Ear::analyse() {
   const Features& features = features_.analyse(framer_.samples());
   for (int shift = 0; shift < (microtones_ > 0 ? binsPerSemitone : 1); ++shift) {
@@ -58,10 +64,16 @@ void Ear::analyse() {
   // A codec makes faint tones of faint noise, and until something louder comes they set the level.
   evidence_.setFaint(features_.reference() < faintestNote);
   const float voiced = 1 - evidence_.silence();
-  if (fixed_ || voiced < 0.5F || (microtones_ > mostMicrotones && !calibrating_)) return;
-  tuner_.hear(features_.spectrum(), features_.reference(), hop_ * voiced,
-              calibrating_ ? calibratingMemory : tuningMemory);
-  if (std::abs(tuner_.a4() / tunedTo_ - 1) > retuneStep) features_.tune(tunedTo_ = tuner_.a4());
+  const Tuner::Peaks peaks =
+      voiced < 0.5F ? Tuner::Peaks() : tuner_.measure(features_.spectrum(), features_.reference());
+  if (peaks.weight > 0 && !fixed_ && (microtones_ <= mostMicrotones || calibrating_)) {
+    tuner_.hear(peaks, hop_ * voiced, calibrating_ ? calibratingMemory : tuningMemory);
+    if (std::abs(tuner_.offset() - tunedTo_) > retuneStep) tuneTo(tuner_.offset());
+  }
+  const double deviation = std::remainder(std::arg(peaks.sum) / (2 * std::numbers::pi) - tunedTo_, 1);
+  evidence_.setTuning({.grid = static_cast<float>(tunedTo_),
+                       .deviation = static_cast<float>(deviation),
+                       .clarity = static_cast<float>(std::abs(peaks.sum))});
 }
 
 }  // namespace colla::listener

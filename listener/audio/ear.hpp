@@ -24,14 +24,14 @@ class Ear {
   // Takes samples up to the end of the hop, and returns how many that was.
   std::size_t feed(std::span<const float> samples);
 
-  // Whether the last `feed` ended a hop, which the next three then describe.
+  // Whether the last `feed` ended a hop, which the next two then describe.
   bool ready() const { return framer_.ready(); }
   const Evidence& evidence() const { return evidence_; }
   std::span<const float> hopInput() const { return framer_.hopInput(); }
-  double tuning() const { return tuner_.a4() / bend_; }
 
  private:
   void analyse();
+  void tuneTo(double offset);
 
   Seconds hop_;
   Framer framer_;
@@ -40,8 +40,8 @@ class Ear {
   PhaseScores scores_{};
   Evidence evidence_;
   Tuner tuner_;
-  double nominal_ = 0, tunedTo_ = 0;  // Hz
-  double bend_ = 1;                   // the ratio of a transposition's fraction of a semitone
+  double nominal_ = 0;  // Hz
+  double tunedTo_ = 0;  // semitones above it
   bool calibrating_ = false, fixed_ = false;
   double microtones_ = 0;
 };

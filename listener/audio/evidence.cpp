@@ -37,7 +37,7 @@ float greatest(const float* keys) {
 
 }  // namespace
 
-void Evidence::take(int shift, const PhaseScores& scores, Seconds hop) {
+void Evidence::take(int third, const PhaseScores& scores, Seconds hop) {
   PhaseScores likelihood;
   Lanes total{};
   for (int phase = 0; phase < phaseCount; ++phase) {
@@ -49,13 +49,13 @@ void Evidence::take(int shift, const PhaseScores& scores, Seconds hop) {
   Lanes old, begun;
   const float staling = static_cast<float>(hop.count()) / staleSeconds;
   for (int lane = 0; lane < laneCount; ++lane) {
-    sounding_[shift][lane] = std::max(0.0F, 1 - prior[silent] / total[lane]);
+    sounding_[third][lane] = std::max(0.0F, 1 - prior[silent] / total[lane]);
     old[lane] = (prior[silent] + prior[held] * likelihood[held][lane]) / (prior[silent] + prior[held]);
     begun[lane] = (prior[fresh1] * likelihood[fresh1][lane] + prior[fresh2] * likelihood[fresh2][lane] +
                    prior[fresh3] * likelihood[fresh3][lane]) /
                   total[lane];
-    stale_[shift][lane] += staling * (sounding_[shift][lane] + 1e-6F - stale_[shift][lane]);
-    novel_[shift][lane] = std::max(0.0F, sounding_[shift][lane] - stale_[shift][lane]);
+    stale_[third][lane] += staling * (sounding_[third][lane] + 1e-6F - stale_[third][lane]);
+    novel_[third][lane] = std::max(0.0F, sounding_[third][lane] - stale_[third][lane]);
   }
   for (int phase = fresh1; phase < held; ++phase) {
     std::array<float, laneCount + 24> padded{};
@@ -66,12 +66,12 @@ void Evidence::take(int shift, const PhaseScores& scores, Seconds hop) {
     }
     const float floor = oddsFloor + wrongNoteOdds * greatest(odds) / oddsCeiling;
     for (int lane = 0; lane < laneCount; ++lane) {
-      fresh_[phase - fresh1][shift][lane] = fastLog(floor + maskedOdds * sounding_[shift][lane] + odds[lane] +
+      fresh_[phase - fresh1][third][lane] = fastLog(floor + maskedOdds * sounding_[third][lane] + odds[lane] +
                                                     octaveShare * (odds[lane - 12] + odds[lane + 12]) +
                                                     neighbourShare * (odds[lane - 1] + odds[lane + 1]));
     }
   }
-  if (shift != 0) return;
+  if (third != 0) return;
   silence_ = 1 - greatest(sounding_[0].data());
   findStrike(begun);
 }

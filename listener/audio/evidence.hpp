@@ -11,22 +11,32 @@ namespace colla::listener {
 
 class Evidence {
  public:
-  // Takes the scores of the keys that lie `shift` bins above the semitones, shift 0 first.
-  void take(int shift, const PhaseScores& scores, Seconds hop = usualHop);
+  struct Tuning {
+    float grid = 0;       // semitones above the nominal tuning, at which the keys are listened for
+    float deviation = 0;  // semitones from the nearest of those keys to what sounds now
+    float clarity = 0;    // how far its partials agree on that, 0 to 1
+  };
+
+  // Takes the scores of the keys that lie `third` bins above the semitones, 0 first.
+  void take(int third, const PhaseScores& scores, Seconds hop = usualHop);
 
   // From now on, a key is looked for this many semitones higher.
   void transpose(int semitones) { transposition_ = semitones; }
+  void setTuning(const Tuning& tuning) { tuning_ = tuning; }
   void setFaint(bool faint) { faint_ = faint; }
 
   // Nothing so far has been loud enough to be taken for a note.
   bool faint() const { return faint_; }
-  // In nats a hop: the log odds that `key` is in a fresh phase, against its being old or silent.
-  float fresh(Phase phase, const Key& key, int octave) const {
-    return at(fresh_[phase - fresh1], key, octave);
-  }
-  float sounding(const Key& key, int octave) const { return at(sounding_, key, octave); }  // a chance
+  const Tuning& tuning() const { return tuning_; }
+  // In nats a hop: the log odds that the key `shift` semitones above `key` is in a fresh phase, against its
+  // being old or silent.
+  float fresh(Phase phase, const Key& key, int shift) const { return at(fresh_[phase - fresh1], key, shift); }
+  float sounding(const Key& key, int shift) const { return at(sounding_, key, shift); }  // a chance
   // The same, less what has been sounding for long: a drone or a held wrong note soon stops being news.
-  float novel(const Key& key, int octave) const { return at(novel_, key, octave); }
+  float novel(const Key& key, int shift) const { return at(novel_, key, shift); }
+  // The same two for every key, from lowestPitch up as it sounds.
+  const Lanes& fresh(Phase phase) const { return fresh_[phase - fresh1][0]; }
+  const Lanes& novel() const { return novel_[0]; }
   float silence() const { return silence_; }  // the chance that no key sounds
   // The written MIDI pitch of the clearest note that has begun just now.
   std::optional<int> strike() const { return strike_; }
@@ -34,8 +44,8 @@ class Evidence {
  private:
   using Table = std::array<Lanes, binsPerSemitone>;
 
-  float at(const Table& table, const Key& key, int octave) const {
-    int lane = key.lane + transposition_ + 12 * octave;
+  float at(const Table& table, const Key& key, int shift) const {
+    int lane = key.lane + transposition_ + shift;
     while (lane < 0) lane += 12;
     while (lane >= keyCount) lane -= 12;
     return table[key.third][lane];
@@ -45,6 +55,7 @@ class Evidence {
   std::array<Table, freshEnds.size()> fresh_{};
   Table sounding_{}, novel_{}, stale_{};
   int transposition_ = 0;
+  Tuning tuning_;
   float silence_ = 1;
   bool faint_ = false;
   std::array<bool, keyCount> struck_{};

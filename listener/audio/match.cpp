@@ -36,6 +36,10 @@ constexpr float innerToll = 1;        // log odds below which a ringing key is n
 constexpr float stageSlack = 0.35F;   // how far ahead of its place a sound may come, as a share of the event
 constexpr float reachedShare = 0.7F;  // of a sound's keys that must sound for those before it to be over
 
+// What it costs, in log odds a hop, not to have foreseen a further key of a chord. More holds on to a
+// player through more wrong notes, and takes another piece for the score more easily.
+constexpr float anyKeyToll = 1.2F;
+
 float weightOf(Phase phase) {
   return phase == fresh1 ? weight1 : phase == fresh2 ? weight2 : phase == fresh3 ? weight3 : weight4;
 }
@@ -45,7 +49,7 @@ float weightOf(Phase phase) {
 float Match::attack(const Sound& sound, Phase phase, std::span<const Key> except) const {
   float sum = 0;
   for (const Key& key : chart_.freshKeys(sound)) {
-    if (!has(except, key)) sum += evidence_.fresh(phase, key, octave_);
+    if (!has(except, key)) sum += evidence_.fresh(phase, key, shift_);
   }
   return weightOf(phase) * sum /
          (1 + chordOverlap * std::max(0.0F, static_cast<float>(sound.freshCount) - 1));
@@ -60,6 +64,30 @@ float Match::attack(const Node& node, float age) const {
     if (sound.from == 0) best = std::max(best, attack(sound, phase));
   }
   return best;
+}
+
+Lanes Match::anyAttack(Phase phase) const {
+  Lanes nats = evidence_.fresh(phase);
+  float company = 0;
+  if (!chart_.melodic()) {
+    float best = 0, sum = 0, count = 0;
+    for (int lane = 0; lane < keyCount; ++lane) {
+      if (nats[lane] <= anyKeyToll) continue;
+      best = std::max(best, nats[lane] - anyKeyToll);
+      sum += nats[lane] - anyKeyToll;
+      ++count;
+    }
+    company = std::max(0.0F, sum / (1 + chordOverlap * (count - 1)) - best);
+  }
+  const float weight = weightOf(phase);
+  for (float& key : nats) key = weight * (key + (key > 0 ? company : 0));
+  return nats;
+}
+
+Lanes Match::anyNews() const {
+  Lanes nats = evidence_.novel();
+  for (float& key : nats) key = newsWeight * fastLog(1 + newsGain * key);
+  return nats;
 }
 
 // The notes inside a trill or a multi are its own, and no reason to move on.
@@ -88,13 +116,13 @@ float Match::earlierAttack(const Node& node, float length, const Node& later, fl
 
 float Match::sounding(const Sound& sound) const {
   float sum = 0;
-  for (const Key& key : chart_.keys(sound)) sum += evidence_.sounding(key, octave_);
+  for (const Key& key : chart_.keys(sound)) sum += evidence_.sounding(key, shift_);
   return sum / static_cast<float>(sound.keyCount);
 }
 
 float Match::news(const Sound& sound) const {
   float sum = 0;
-  for (const Key& key : chart_.keys(sound)) sum += evidence_.novel(key, octave_);
+  for (const Key& key : chart_.keys(sound)) sum += evidence_.novel(key, shift_);
   return newsWeight * fastLog(1 + newsGain * sum / static_cast<float>(sound.keyCount));
 }
 

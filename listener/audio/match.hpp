@@ -8,8 +8,9 @@ namespace colla::listener {
 
 class Match {
  public:
-  Match(const Context& context, const Evidence& evidence, int octave)
-      : chart_(context.chart), settings_(context.settings), evidence_(evidence), octave_(octave) {}
+  // The event's keys are taken `shift` semitones higher.
+  Match(const Context& context, const Evidence& evidence, int shift)
+      : chart_(context.chart), settings_(context.settings), evidence_(evidence), shift_(shift) {}
 
   // That the event's notes began `age` seconds ago. 0 once they are no longer fresh.
   float attack(const Node& node, float age) const;
@@ -18,6 +19,11 @@ class Match {
   // That the event is what sounds now. `progress` is its age over its expected length, and
   // `reached` its place in a multi, which this moves on.
   float body(int index, float age, float progress, float& reached) const;
+
+  // As `attack`, and the part of `body` that rewards a new pitch, for a note on each key. Against a score
+  // of chords, the note counts with the others that begin beside it.
+  Lanes anyAttack(Phase phase) const;
+  Lanes anyNews() const;
 
   // The share of the event's keys that sound, in the sound of it that fits best.
   float sounding(int index) const;
@@ -32,7 +38,7 @@ class Match {
   const Chart& chart_;
   const Settings& settings_;
   const Evidence& evidence_;
-  int octave_;
+  int shift_;
 };
 
 }  // namespace colla::listener

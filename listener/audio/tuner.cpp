@@ -14,12 +14,13 @@ constexpr float faintestPeak = 0.1F;                    // of full level
 // The nominal tuning counts for this many seconds of sound, and this share of all that was heard.
 // More is steadier with a singer, and slower with an instrument that is far off.
 constexpr double priorTime = 0.15, priorShare = 0.08;
-constexpr double widestOffset = 0.6;  // semitones; past a half, so that a drift does not flip to the next key
+// In semitones. To flip to the next key sounds like a new note, so a drift is followed well past a half.
+constexpr double widestOffset = 2.5;
+constexpr double turn = 2 * std::numbers::pi;
 
 }  // namespace
 
-void Tuner::hear(const Spectrum& spectrum, float reference, Seconds heard, Seconds memory) {
-  constexpr double turn = 2 * std::numbers::pi;
+Tuner::Peaks Tuner::measure(const Spectrum& spectrum, float reference) const {
   const std::span<const float> points = spectrum.magnitudes();
   const auto last = std::min(points.size() - 1, static_cast<std::size_t>(highestPeak / spectrum.spacing()));
   std::complex<double> sum;
@@ -31,14 +32,16 @@ void Tuner::hear(const Spectrum& spectrum, float reference, Seconds heard, Secon
     sum += std::polar(peak / reference, turn * toMidi(place * spectrum.spacing(), nominal_));
     weight += peak / reference;
   }
-  const double kept = 1 - heard / memory, share = heard.count() / std::max(1.0, weight);
-  sum_ = sum_ * kept + sum * share;
-  weight_ = weight_ * kept + weight * share;
-  const double offset = std::arg(sum_ + priorTime + priorShare * weight_) / turn;
+  return {sum / std::max(1.0, weight), std::min(1.0, weight)};
+}
+
+void Tuner::hear(const Peaks& peaks, Seconds heard, Seconds memory) {
+  const double kept = 1 - heard / memory;
+  past_.sum = past_.sum * kept + peaks.sum * heard.count();
+  past_.weight = past_.weight * kept + peaks.weight * heard.count();
+  const double offset = std::arg(past_.sum + priorTime + priorShare * past_.weight) / turn;
   const double nearest = offset + std::round(offset_ - offset);
   offset_ = std::abs(nearest) < widestOffset ? nearest : offset;
 }
-
-double Tuner::a4() const { return toHertz(69 + offset_, nominal_); }
 
 }  // namespace colla::listener

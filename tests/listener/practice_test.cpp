@@ -58,8 +58,9 @@ TEST_P(EitherInput, FindsAPlayerWhoEntersInAFigureThatRepeatsManyTimes) {
   Rehearsal rehearsal(score);
   play(rehearsal, performance);
   ASSERT_GE(rehearsal.cues.size(), 24U);
-  // Nothing tells which round is meant, so it takes the first and keeps to it.
-  EXPECT_EQ(rehearsal.indices(), route({{40 - rehearsal.cues.size(), 40}}));
+  // Nothing tells which round is meant, so it keeps to the one that is under way or waits for the next.
+  const std::size_t end = rehearsal.cues.front().index == 0 ? 40 - figure.size() : 40;
+  EXPECT_EQ(rehearsal.indices(), route({{end - rehearsal.cues.size(), end}}));
 }
 
 }  // namespace

@@ -36,6 +36,22 @@ TEST(Sound, FollowsInANoisyHall) {
       0.9);
 }
 
+TEST(Sound, ShortRestsThatTheRoomFillsDoNotSendItToALikePassageWithoutThem) {
+  Score legato = tune(28, 3, true), score;
+  for (Event& event : legato) {
+    event.duration = {0.2};
+    score.insert(score.end(), {event, rest(0.2)});
+    event.duration = {0.4};
+  }
+  Performance performance = perform(score, {.rubato = 0.03});
+  for (auto& played : performance.notes) played.end += Seconds(0.15);
+  score.insert(score.end(), legato.begin(), legato.end());
+  Rehearsal rehearsal(score);
+  rehearsal.hear(record(performance, {.reverberation = Seconds(2), .wetness = 0.7}));
+  EXPECT_LT(rehearsal.cues.back().index, performance.onsets.size());
+  EXPECT_GE(rehearsal.share(performance, 0.2), 0.95);
+}
+
 TEST(Sound, FollowsAtAnyLevel) {
   for (const double gain : {-40.0, 15.0})
     EXPECT_EQ(shareHeard({}, {.gain = gain, .noise = gain - 60}), 1) << gain;

@@ -5,15 +5,51 @@
 namespace colla::listener::testing {
 namespace {
 
-TEST(Sound, FindsTheTuning) {
-  const Score score = tune(16, 7);
-  for (const double shift : {-0.4, 0.3}) {
+double offsetFound(const Rehearsal& rehearsal) { return toMidi(rehearsal.gauges.back().tuning) - 69; }
+
+TEST(Tuning, WithinSixtyCentsIsFollowedFromTheFirstNote) {
+  const Score score = tune(10, 7);
+  for (const double shift : {-0.6, -0.45, 0.3, 0.5, 0.6}) {
     const Performance performance = perform(score, {.transposition = shift});
     Rehearsal rehearsal(score);
     rehearsal.hear(record(performance, {.family = Family::blown}));
-    EXPECT_TRUE(rehearsal.followed(performance, 0.15));
-    EXPECT_NEAR(toMidi(rehearsal.gauges.back().tuning) - 69, shift, 0.06);
+    EXPECT_TRUE(rehearsal.followed(performance, 0.15)) << shift;
+    EXPECT_NEAR(offsetFound(rehearsal), shift, 0.06);
   }
+}
+
+TEST(Tuning, FarOffIsFoundInAFewNotesAndKeptForTheNextScore) {
+  for (const auto& [shift, chords] :
+       {std::pair(-1.01, true), std::pair(-2.0, false), std::pair(2.4, false)}) {
+    const Score score = tune(10, 7, chords), next = tune(4, 3, chords);
+    const Performance performance = perform(score, {.transposition = shift});
+    Rehearsal rehearsal(score);
+    rehearsal.hear(record(performance));
+    for (const auto& onset : std::span(performance.onsets).subspan(3))
+      EXPECT_NEAR(rehearsal.lateness(onset), 0, 0.1) << shift << ", event " << onset.event;
+    EXPECT_NEAR(offsetFound(rehearsal), shift, 0.1);
+
+    rehearsal.listener.load(next);
+    rehearsal.listener.expect(0);
+    rehearsal.cues.clear();
+    rehearsal.now = 0;
+    const Performance encore = perform(next, {.transposition = shift});
+    rehearsal.hear(record({.end = Seconds(0.5)}));
+    EXPECT_NEAR(offsetFound(rehearsal), shift, 0.1);
+    rehearsal.now = 0;
+    rehearsal.hear(record(encore));
+    EXPECT_TRUE(rehearsal.followed(encore)) << shift;
+  }
+}
+
+TEST(Tuning, FollowsASingerWhoSinksByATone) {
+  const Score score = tune(30, 4);
+  Performance performance = perform(score);
+  for (auto& played : performance.notes) played.pitch -= 2 * played.start / performance.end;
+  Rehearsal rehearsal(score);
+  rehearsal.hear(record(performance, {.family = Family::sung}));
+  EXPECT_TRUE(rehearsal.followed(performance, 0.2));
+  EXPECT_NEAR(offsetFound(rehearsal), -1.9, 0.25);
 }
 
 TEST(Settings, TuneSetsTheNominalPitch) {
@@ -30,7 +66,7 @@ TEST(Settings, CalibrationMeasuresTheTuningAfreshWhileStopped) {
   rehearsal.hear(record(perform(tune(20, 1), {.transposition = -0.15}), {.family = Family::blown}));
   rehearsal.listener.configure({.calibrating = true});
   rehearsal.hear(record(perform({note(69, 4)}, {.transposition = 0.2}), {.family = Family::blown}));
-  EXPECT_NEAR(toMidi(rehearsal.gauges.back().tuning) - 69, 0.2, 0.07);
+  EXPECT_NEAR(offsetFound(rehearsal), 0.2, 0.07);
   EXPECT_TRUE(rehearsal.cues.empty());
 }
 

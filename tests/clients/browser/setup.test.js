@@ -23,9 +23,9 @@ const open = useBrowser([
 ]);
 
 test("the browser's microphone is checked and followed, and is the input again after a restart", async () => {
-  // The run starts anywhere in the file, and must wait for its first note: the rounds cannot be told apart.
+  // The run starts anywhere in the file, so each round has the cue.
   const round = `${notes(3)}  lamp heard\n${notes(8).split("\n").slice(3).join("\n")}`;
-  const score = `antescofo::recovery off\nBPM 120\n${round.repeat(40)}`;
+  const score = `BPM 120\n${round.repeat(40)}`;
   const { server, client, dashboard } = await withPiece(open, score);
   const input = async () => (await client.getStatus()).input.kind.case;
   await goTo(dashboard, "Setup");
