@@ -1,13 +1,16 @@
 # From the top of the checkout: docker build -f docker/Dockerfile -t colla .
 
-FROM debian:bookworm AS build
+# The package needs the libraries of the release that built it, so both stages have one base.
+ARG BASE=debian:trixie-slim
+
+FROM $BASE AS build
 WORKDIR /src
 COPY scripts/setup scripts/
 RUN scripts/setup package
 COPY . .
 RUN scripts/package
 
-FROM debian:bookworm-slim
+FROM $BASE
 COPY --from=build /src/build/colla_*.deb /tmp/
 RUN apt-get update \
  && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends /tmp/colla_*.deb curl \
