@@ -1,6 +1,6 @@
 #include "engine/record.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <cmath>

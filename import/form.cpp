@@ -1,5 +1,5 @@
 // Repeats, endings, da capo, dal segno, coda and fine.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,5 +1,5 @@
 // The analysis in words, with what matters most first.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "engine/functions/reference_page.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "engine/functions/catalogue.hpp"
 

@@ -1,6 +1,6 @@
 #include "engine/syntax/bar_comments.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>

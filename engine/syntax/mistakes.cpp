@@ -1,6 +1,6 @@
 // Almost any line is a valid message, so most slips of the pen would be read as something else.
 // A slip that no working score can hold is an error; what might be meant is a warning.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,5 +1,5 @@
 // Sequences, delays and compound actions.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,5 +1,5 @@
 // The attributes of actions.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 

@@ -1,5 +1,5 @@
 // Functions, processes, objects, tracks, and the declarations of variables.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "engine/syntax/parser.hpp"
 

@@ -1,5 +1,5 @@
 // Events, and the statements that bear on the events after them.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,5 +1,5 @@
 // Temporal patterns: @pattern_def and its steps.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "engine/syntax/parser.hpp"
 #include "engine/syntax/pitch.hpp"

@@ -1,5 +1,5 @@
 // @scenario_def. Its words are keywords only directly inside a scenario or a box.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "engine/syntax/parser.hpp"
 

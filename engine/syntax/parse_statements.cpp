@@ -1,5 +1,5 @@
 // Extended expressions: the bodies of functions. Also the declarations that actions share with them.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "engine/limits.hpp"
 #include "engine/syntax/parser.hpp"

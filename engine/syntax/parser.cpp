@@ -1,6 +1,6 @@
 #include "engine/syntax/parser.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "engine/limits.hpp"
 

@@ -1,7 +1,7 @@
 // How running code fails, and the budget that stops it from running for ever.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstddef>
 #include <cstdint>
@@ -26,7 +26,11 @@ struct Overrun {};
 
 template <typename... Args>
 [[noreturn]] void fail(fmt::format_string<Args...> format, Args&&... args) {
+#if FMT_VERSION >= 100000  // fmt 9 has no get(), and fmt 12 warns of the conversion
+  failWith(format.get(), fmt::make_format_args(args...));
+#else
   failWith(format, fmt::make_format_args(args...));
+#endif
 }
 
 constexpr std::int64_t unlimited = std::numeric_limits<std::int64_t>::max();

@@ -1,6 +1,6 @@
 #include "import/midi/reader.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <deque>

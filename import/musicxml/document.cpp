@@ -1,6 +1,6 @@
 #include "import/musicxml/document.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <iconv.h>
 #include <zip.h>
 

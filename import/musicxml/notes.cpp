@@ -1,5 +1,5 @@
 // Notes: their pitches, lengths and ornaments.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

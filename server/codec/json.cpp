@@ -1,6 +1,6 @@
 #include "server/codec/json.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <openssl/evp.h>
 
 #include <algorithm>

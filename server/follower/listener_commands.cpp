@@ -1,6 +1,6 @@
 #include "server/follower/listener_commands.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,7 @@
 #include "server/log/audio_recorder.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sndfile.h>
 
 #include <algorithm>

@@ -1,7 +1,7 @@
 #include "server/log/item_encoder.hpp"
 
 #include <fmt/chrono.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

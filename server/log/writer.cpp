@@ -1,6 +1,6 @@
 #include "server/log/writer.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <future>
 #include <utility>

@@ -1,7 +1,7 @@
 // Each margin and each loss is confirmed by playing the engine.
 #include "engine/analysis/analysis.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 
 #include <algorithm>

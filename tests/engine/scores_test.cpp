@@ -12,7 +12,7 @@
 //   //< 1 set $x JSON               ... also `command NAME JSON...`, `osc PORT ADDRESS JSON...`,
 //                                   `eval TEXT` and `watch $x`. The tempo of an event may be left out.
 // Without //< lines the score is played as written.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 
 #include <algorithm>

@@ -1,6 +1,6 @@
 #include "tests/engine/stage.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <sstream>

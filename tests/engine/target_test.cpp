@@ -1,5 +1,5 @@
 // Whatever the musician does, a target's position and tempo are continuous and come to meet theirs.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 
 #include <random>

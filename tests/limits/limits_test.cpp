@@ -2,7 +2,7 @@
 // time. The refusal must name the limit, and after one at run time the piece must go on.
 #include "engine/limits.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 #include <pthread.h>
 #include <sys/resource.h>

@@ -1,5 +1,5 @@
 // The engine against the oracle, on random patterns and streams. COLLA_PATTERN_CASES sets how many.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 #include <malloc.h>
 

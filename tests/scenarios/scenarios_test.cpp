@@ -1,5 +1,5 @@
 // Random scenarios against the relations that they were written with, and what the host sees of one.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 
 #include <algorithm>

@@ -1,5 +1,5 @@
 // The engine against the network of timed automata.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 
 #include <algorithm>

@@ -1,6 +1,6 @@
 #include "server/cli/commands/import.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <filesystem>
 #include <fstream>

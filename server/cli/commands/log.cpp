@@ -1,6 +1,6 @@
 #include "server/cli/commands/log.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "server/io/media/audio_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sndfile.h>
 
 #include <algorithm>

@@ -3,7 +3,7 @@
 // records of the run that was asked for. If the log has lost the earlier inputs, the run's setup stands in.
 #include "server/log/replay/replay.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

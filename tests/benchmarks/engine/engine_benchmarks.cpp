@@ -1,6 +1,6 @@
 // The engine's speed and memory, with Lua 5.4 beside it for scale.
 #include <benchmark/benchmark.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <malloc.h>
 
 #include <cstdio>

@@ -1,6 +1,6 @@
 // A symphony of 20 parts and 1,000 bars, eight notes to the bar, laid out as notation programs write it.
 #include <benchmark/benchmark.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <random>
 #include <string>

@@ -2,7 +2,7 @@
 //
 //   log_benchmark [size [RECORDS] | lateness [SECONDS]]
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 

@@ -1,6 +1,6 @@
 // What one update costs a pattern that has many attempts alive.
 #include <benchmark/benchmark.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <stdexcept>
 

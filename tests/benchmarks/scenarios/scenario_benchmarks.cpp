@@ -1,6 +1,6 @@
 // What a large scenario costs to load, to cross and to go through.
 #include <benchmark/benchmark.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <stdexcept>
 

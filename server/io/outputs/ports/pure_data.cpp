@@ -1,5 +1,5 @@
 // Pure Data, as FUDI over TCP.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 #include <poll.h>
