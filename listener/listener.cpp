@@ -201,6 +201,8 @@ class Listener::State {
     Reporter& reporter = context().reporter;
     const Chart& chart = context().chart;
     const int next = reporter.reported() + 1;
+    // A false start may have been taken back since the last event was announced.
+    sounding_ = sounding_ && reporter.reported() >= 0;
     if (sounding_) rests.resume(chart, reporter.reported(), time);
     // Nothing marks the start of an opening rest, so it begins with the wait.
     if (!sounding_ && next < chart.size() && chart[next].rest() && !chart[next].manual)

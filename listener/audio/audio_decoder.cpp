@@ -135,10 +135,13 @@ void AudioDecoder::keepUp(double onset) {
 }
 
 void AudioDecoder::forgetTuning() {
-  for (Hypothesis& hypothesis : beam_) {
+  // Without its attack, the present note cannot settle the tuning again on the keys that it had.
+  const auto forget = [](Hypothesis& hypothesis) {
     hypothesis.intonation = {};
-    hypothesis.pitchSum = hypothesis.pitchSeconds = 0;
-  }
+    hypothesis.attack = hypothesis.pitchSum = hypothesis.pitchSeconds = 0;
+  };
+  for (Hypothesis& hypothesis : beam_) forget(hypothesis);
+  forget(best_);
 }
 
 void AudioDecoder::offer(const Arrival& arrival, float least) {

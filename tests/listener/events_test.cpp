@@ -115,9 +115,9 @@ TEST_P(EitherInput, PassesAMissedNoteButNeverAHook) {
   Rehearsal plain(score);
   play(plain, performance);
   // In sound it may take the note after next to tell, and a cue that late is left out.
-  Indices heard = plain.indices();
-  std::erase(heard, 4);
-  EXPECT_EQ(heard, route({{0, 3}, {5, 10}}));
+  const Indices heard = plain.indices();
+  const bool leftOut = GetParam() == Input::audio && std::count(heard.begin(), heard.end(), 4) == 0;
+  EXPECT_EQ(heard, route({{0, 3}, {leftOut ? 5 : 4, 10}}));
 
   score[3].hook = true;
   Rehearsal hooked(score);

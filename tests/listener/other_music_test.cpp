@@ -62,6 +62,16 @@ TEST(OtherMusic, AFalseStartFallsBackToWaiting) {
   EXPECT_EQ(rehearsal.indices(), route({{0, 8}}));
 }
 
+TEST(OtherMusic, AfterAFalseStartInNotesTheSoundIsWaitedFor) {
+  const Score score = notes({60, 62, 64, 65});
+  Rehearsal rehearsal(score);
+  rehearsal.press(perform(notes({60, 55, 52, 48, 43, 55, 50, 47, 53, 45})));
+  rehearsal.take(rehearsal.listener.advanceTo(Seconds(rehearsal.now += 11)));
+  rehearsal.cues.clear();
+  rehearsal.hear(record(perform(score)));
+  EXPECT_EQ(rehearsal.indices(), route({{0, 4}}));
+}
+
 TEST(OtherMusic, InARestDoesNotStopTheCount) {
   const Score score{note(60), note(62), note(64), rest(4), rest(4),  rest(4),
                     rest(4),  rest(4),  rest(4),  rest(4), note(67), note(65)};

@@ -19,7 +19,7 @@ Performance talk(double seconds, std::uint64_t seed) {
   return performance;
 }
 
-TEST(OtherSound, TalkBeforeTheStartAndInAWaitFiresNoCues) {
+TEST(OtherSound, TalkBeforeTheStartAndInAWaitFiresOneCueAtMost) {
   const Score score = tune(16, 7);
   Rehearsal rehearsal(score);
   for (const std::size_t first : {0, 8}) {

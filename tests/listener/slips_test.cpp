@@ -89,6 +89,7 @@ TEST_P(EitherInput, NeverGivesAWrongNoteALateCue) {
     play(rehearsal, performance);
     const double late = rehearsal.lateness(performance.onsets[slip]);
     EXPECT_TRUE(std::isinf(late) || late < 0.3) << late;
+    EXPECT_NEAR(rehearsal.lateness(performance.onsets.back()), 0, 0.12);
   }
 }
 

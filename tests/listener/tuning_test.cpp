@@ -52,6 +52,21 @@ TEST(Tuning, FollowsASingerWhoSinksByATone) {
   EXPECT_NEAR(offsetFound(rehearsal), -1.9, 0.25);
 }
 
+TEST(Tuning, ThatWasFoundIsNotAddedToATranspositionGivenInMidRun) {
+  const Score score = tune(16, 7);
+  const Performance performance = perform(score, {.transposition = -2});
+  const std::vector<float> sound = record(performance, {.family = Family::blown});
+  const auto change = static_cast<std::size_t>((performance.onsets[7].time.count() + 0.15) * testRate);
+  Rehearsal rehearsal(score, {.recovery = false});
+  rehearsal.hear(std::span(sound).first(change));
+  EXPECT_NEAR(offsetFound(rehearsal), -2, 0.1);
+  rehearsal.listener.configure({.transposition = -2, .recovery = false});
+  rehearsal.hear(std::span(sound).subspan(change));
+  for (const auto& onset : std::span(performance.onsets).subspan(8))
+    EXPECT_NEAR(rehearsal.lateness(onset), 0, 0.12) << onset.event;
+  EXPECT_NEAR(offsetFound(rehearsal), 0, 0.1);
+}
+
 TEST(Settings, TuneSetsTheNominalPitch) {
   const Score score = tune(8, 7);
   const Performance performance = perform(score, {.transposition = toMidi(392) - 69});
