@@ -35,7 +35,7 @@ remove_scratch() {
   [[ -z $running ]] || kill -KILL $running 2>/dev/null || true
   wait 2>/dev/null
   # --one-file-system alone would not stop at a folder that is bound from the same disk.
-  if [[ -n ${KEEP:-} ]] || grep -qF " $(realpath "$scratch")/" /proc/self/mountinfo; then
+  if [[ -n ${KEEP:-} ]] || grep -qF "/${scratch##*/}/" /proc/self/mountinfo; then
     echo "Left $scratch in place." >&2
   else
     rm -rf --one-file-system "$scratch"
@@ -57,7 +57,7 @@ make_root() {
 host_settings() {
   local name
   # ccache finds an object only under the locale that it was compiled in.
-  for name in {http,https,no}_proxy CI CMAKE_BUILD_PARALLEL_LEVEL LANG LC_{ALL,CTYPE,MESSAGES}; do
+  for name in {http,https,no}_proxy {HTTP,HTTPS,NO}_PROXY CI CMAKE_BUILD_PARALLEL_LEVEL LANG LC_{ALL,CTYPE,MESSAGES}; do
     [[ -z ${!name:-} ]] || echo "$name=${!name}"
   done
   ! command -v npm >/dev/null || echo "npm_config_registry=$(npm config get registry)"
