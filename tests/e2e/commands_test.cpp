@@ -134,8 +134,9 @@ TEST_F(Commands, FollowTakesATranspositionAndALockedTuning) {
     return linesOf(colla(words).out, "event").size();
   };
   EXPECT_EQ(events({"--transposition", "7"}), tune.size());
-  EXPECT_EQ(events({"--transposition", "8", "--tune", "415.3", "--tune-lock"}), tune.size());
-  EXPECT_LT(events({"--transposition", "8", "--tune-lock"}), tune.size() / 2);
+  EXPECT_EQ(events({"--transposition", "9", "--tune", "392", "--tune-lock"}), tune.size());
+  EXPECT_EQ(events({"--transposition", "9"}), tune.size());
+  EXPECT_LT(events({"--transposition", "9", "--tune-lock"}), tune.size() / 2);
   EXPECT_HAS(colla({"follow", "a.asco", "take.wav", "--tune", "44"}).err, "--tune");
 }
 
