@@ -118,6 +118,21 @@ TEST(PieceStore, TakesAFolderThatWasCopiedInAndNamesOneThatIsDamaged) {
   EXPECT_HAS(pieces.pieces(2).problem(), "torn/.piece.json");
 }
 
+TEST(PieceEditor, NoticesASaveThatCameWhileTheScoreWasOnItsWayToTheEngine) {
+  const test::Scratch folder;
+  const auto files = std::make_shared<server::ScoreFiles>(
+      server::ScoreFiles::onDisk(folder.write("a.asco", "NOTE C4 1\n"), {}));
+  PieceEditor editor(folder.path("data"));
+  editor.loaded(files, files->load().score);
+
+  editor.willLoad("", files, editor.revisionsOnDisk());
+  const auto score = files->load().score;
+  folder.write("a.asco", "NOTE D4 1\n");
+  editor.loaded(files, score);
+  editor.look();
+  EXPECT_TRUE(editor.changedOnDisk());
+}
+
 TEST(PieceEditor, SeesAChangeOnceTheFileHasStoodStill) {
   const Scratch folder;
   folder.write("part.asco", "a 1\n");

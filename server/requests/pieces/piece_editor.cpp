@@ -103,7 +103,14 @@ fs::path PieceEditor::pathInLoaded(const std::string& file) const {
   throw Failure(Kind::notFound, "the loaded score has no file " + file);
 }
 
-void PieceEditor::willLoad(const std::string& piece, const Files& files) {
+PieceEditor::Revisions PieceEditor::revisionsOnDisk() const {
+  Revisions revisions;
+  for (const Watched& file : watched_) revisions[file.path] = revisionOnDisk(file.path);
+  return revisions;
+}
+
+void PieceEditor::willLoad(const std::string& piece, const Files& files, Revisions compiled) {
+  compiled_ = std::move(compiled);
   std::erase_if(origins_, [](const auto& origin) { return origin.first.expired(); });
   if (!resolve(piece).empty()) origins_.emplace_back(files, resolve(piece));
 }
@@ -119,9 +126,12 @@ void PieceEditor::loaded(Files files, std::shared_ptr<const engine::Score> score
   changed_ = news_ = false;
   // A file may have changed since it was compiled.
   stirring_ = true;
+  const Revisions compiled = std::exchange(compiled_, {});
   for (const std::string& name : score_->files) {
     if (!files_->isUploaded()) {
-      watched_.push_back({name, revisionOnDisk(name), changeStamp(name)});
+      const auto known = compiled.find(name);
+      watched_.push_back(
+          {name, known != compiled.end() ? known->second : revisionOnDisk(name), changeStamp(name)});
     } else if (const auto bytes = files_->source(name).bytes; bytes && !piece_.empty()) {
       const fs::path path = library_.root() / piece_ / name;
       watched_.push_back({path, revisionOf(*bytes), changeStamp(path)});

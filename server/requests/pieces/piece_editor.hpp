@@ -2,6 +2,7 @@
 // the loader's strand, and its calls throw Failure. An empty piece's name means the loaded score.
 #pragma once
 
+#include <map>
 #include <memory>
 #include <string>
 #include <utility>
@@ -28,8 +29,12 @@ class PieceEditor {
   // Gives the new revision.
   std::string save(const v1::SaveFile& request);
 
-  // `files`, from `open`, is about to be given to the engine.
-  void willLoad(const std::string& piece, const Files& files);
+  using Revisions = std::map<std::filesystem::path, std::string>;
+  // Of the loaded score's files, as they are now.
+  Revisions revisionsOnDisk() const;
+  // `files`, from `open`, is about to be given to the engine. `compiled` was taken before it was compiled, so
+  // that a file which has been saved again since then counts as changed.
+  void willLoad(const std::string& piece, const Files& files, Revisions compiled);
   // The engine has taken a score, from here or from elsewhere.
   void loaded(Files files, std::shared_ptr<const engine::Score> score);
   const std::string& loadedPiece() const { return piece_; }
@@ -61,6 +66,7 @@ class PieceEditor {
   std::string piece_;
   bool editedByClient_ = false;
   std::vector<Watched> watched_;
+  Revisions compiled_;  // of the score that is on its way to the engine
   bool stirring_ = false;
   bool changed_ = false;
   bool news_ = false;

@@ -110,8 +110,9 @@ void PieceRequests::loadPiece(const CallPtr& call) {
   const bool compiled = call->attempt([&] {
     const std::string& name = call->request.load_piece().name();
     const PieceEditor::Files files = editor_.open(name);
+    const PieceEditor::Revisions revisions = editor_.revisionsOnDisk();
     engine::ProgramPtr program = compileToLoad(*call, *files, lock_);
-    editor_.willLoad(name, files);
+    editor_.willLoad(name, files, revisions);
     // By way of this strand, so that the desk's news of the piece comes before the response.
     engine_.load(files, std::move(program), [this, call] { loader_.post([call] { call->finish(); }); });
   });
@@ -121,10 +122,11 @@ void PieceRequests::loadPiece(const CallPtr& call) {
 void PieceRequests::reload() {
   try {
     const PieceEditor::Files files = editor_.open("");
+    const PieceEditor::Revisions revisions = editor_.revisionsOnDisk();
     engine::Loaded loaded = files->load();
     for (engine::record::Error& error : loadErrors({}, loaded)) engine_.report(std::move(error));
     if (!loaded.program || lock_.isOn()) return;
-    editor_.willLoad("", files);
+    editor_.willLoad("", files, revisions);
     engine_.load(files, std::move(loaded.program));
   } catch (const Failure& failure) {
     engine_.report(engine::record::Error{"", std::string("cannot reload: ") + failure.what()});
