@@ -5,8 +5,8 @@
 #include <tuple>
 
 #include "listener/audio/evidence.hpp"
-#include "listener/audio/intonation.hpp"
 #include "listener/model/decoder.hpp"
+#include "listener/model/intonation.hpp"
 
 namespace colla::listener {
 

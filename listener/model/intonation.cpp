@@ -1,4 +1,4 @@
-#include "listener/audio/intonation.hpp"
+#include "listener/model/intonation.hpp"
 
 #include <algorithm>
 #include <cmath>
