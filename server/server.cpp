@@ -93,8 +93,8 @@ void Server::select(const InputSpec& input) {
   done.get();
 }
 
-void Server::load(SharedFiles files, engine::ProgramPtr program) {
-  services_.engine.load(std::move(files), std::move(program));
+void Server::load(SharedFiles files, CompiledScore score) {
+  services_.engine.load(std::move(files), std::move(score.program), std::move(score.revisions));
 }
 
 void Server::command(std::string name, std::vector<engine::Datum> args) {

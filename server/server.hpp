@@ -28,7 +28,7 @@ class Server {
 
   // The user named this file, so it may be anywhere. Throws Failure.
   void select(const InputSpec& input);
-  void load(SharedFiles files, engine::ProgramPtr program);
+  void load(SharedFiles files, CompiledScore score);
   void command(std::string name, std::vector<engine::Datum> args = {});
   // "start" or "play", once the outputs are open.
   void begin(std::string how);

@@ -13,6 +13,7 @@
 #include "server/support/disk.hpp"
 #include "server/support/failure.hpp"
 #include "server/support/linux/files.hpp"
+#include "server/support/text.hpp"
 
 namespace colla::server {
 namespace {
@@ -52,6 +53,8 @@ engine::FileContent readReal(const fs::path& real) {
 }
 
 }  // namespace
+
+std::string revisionOf(std::string_view bytes) { return digestOf(bytes).substr(0, 24); }
 
 ScoreFiles ScoreFiles::onDisk(const std::string& score, const std::optional<fs::path>& dataFolder,
                               importer::ImportOptions import) {
@@ -123,8 +126,8 @@ ScoreFiles ScoreFiles::editedByClient() const {
   return files;
 }
 
-importer::LoadedFile ScoreFiles::load() const {
-  return importer::loadScore(
+CompiledScore ScoreFiles::load() const {
+  return compile(
       score_, [this](const std::string& path) { return source(path); }, import_);
 }
 
@@ -135,16 +138,14 @@ engine::Analyzed ScoreFiles::analyze(const std::string& name) const {
       name == score_ ? import_ : importer::ImportOptions());
 }
 
-engine::Loaded ScoreFiles::loadOther(const std::string& path) const {
+CompiledScore ScoreFiles::loadOther(const std::string& path) const {
   if (upload_ && upload_->contains(besideScore(path))) {
-    return importer::loadScore(besideScore(path),
-                               [this](const std::string& name) { return readUploaded(name); });
+    return compile(besideScore(path), [this](const std::string& name) { return readUploaded(name); }, {});
   }
   try {
-    return importer::loadScore(locate(path).string(),
-                               [this](const std::string& name) { return readConfined(name); });
+    return compile(locate(path).string(), [this](const std::string& name) { return readConfined(name); }, {});
   } catch (const Failure& failure) {
-    engine::Loaded loaded;
+    CompiledScore loaded;
     loaded.diagnostics.push_back({.place = {.file = path}, .text = failure.what()});
     return loaded;
   }
@@ -191,6 +192,19 @@ const fs::path& ScoreFiles::workFolder() const {
   std::error_code ignored;
   fs::create_directories(folders_.front(), ignored);
   return folders_.front();
+}
+
+CompiledScore ScoreFiles::compile(const std::string& name, const engine::FileReader& reader,
+                                  const importer::ImportOptions& options) const {
+  Revisions revisions;
+  const engine::FileReader noting = [&](const std::string& path) {
+    engine::FileContent content = reader(path);
+    // Of a file that is read twice the first counts, so that a save in between is a change.
+    if (content.bytes && !upload_) revisions.try_emplace(path, revisionOf(*content.bytes));
+    return content;
+  };
+  importer::LoadedFile loaded = importer::loadScore(name, noting, options);
+  return {std::move(loaded), std::move(revisions)};
 }
 
 std::optional<fs::path> ScoreFiles::confine(const fs::path& path) const {

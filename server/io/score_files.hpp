@@ -5,6 +5,7 @@
 #include <map>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "engine/load.hpp"
@@ -12,6 +13,16 @@
 #include "import/load.hpp"
 
 namespace colla::server {
+
+// A short digest, by which two versions of a file are told apart.
+std::string revisionOf(std::string_view bytes);
+// By the names in engine::Score::files.
+using Revisions = std::map<std::string, std::string>;
+
+struct CompiledScore : importer::LoadedFile {
+  // Of the bytes that were compiled, which the disk may no longer hold. Empty for an uploaded score.
+  Revisions revisions;
+};
 
 class ScoreFiles {
  public:
@@ -42,7 +53,7 @@ class ScoreFiles {
   ScoreFiles withDraft(const std::string& name, std::string bytes) const;
 
   // Compiles the score itself.
-  importer::LoadedFile load() const;
+  CompiledScore load() const;
   // `name` is as in engine::Score: the score itself, or one that came from loadOther.
   engine::Analyzed analyze(const std::string& name) const;
 
@@ -50,7 +61,7 @@ class ScoreFiles {
   // data folder.
 
   // Compiles another score, for `antescofo::read`.
-  engine::Loaded loadOther(const std::string& path) const;
+  CompiledScore loadOther(const std::string& path) const;
   engine::FileContent read(const std::string& path) const;
   // The real place of a file on disk. Throws Failure.
   std::filesystem::path locate(const std::string& path) const;
@@ -60,6 +71,8 @@ class ScoreFiles {
   const std::filesystem::path& workFolder() const;
 
  private:
+  CompiledScore compile(const std::string& name, const engine::FileReader& reader,
+                        const importer::ImportOptions& options) const;
   // With links resolved; nothing when that leads out of the folders.
   std::optional<std::filesystem::path> confine(const std::filesystem::path& path) const;
   std::string outside() const;

@@ -26,13 +26,13 @@ void BackgroundJobs::stop() {
 
 void BackgroundJobs::load(SharedFiles files, record::LoadScore request) {
   loader_.post([this, files = std::move(files), request = std::move(request)] {
-    engine::Loaded loaded = files->loadOther(request.path);
+    CompiledScore loaded = files->loadOther(request.path);
     for (record::Error& error : loadErrors(request, loaded)) report_(std::move(error));
     if (!loaded.program) return;
     for (const engine::Diagnostic& warning : loaded.diagnostics) {
       report_(record::Warning{toText(warning.place), warning.text});
     }
-    compiled_(files, request.alias, std::move(loaded.program));
+    compiled_(files, request.alias, std::move(loaded));
   });
 }
 

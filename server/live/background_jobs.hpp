@@ -20,7 +20,7 @@ class BackgroundJobs {
  public:
   // Takes a score that another has asked for. `alias` is that of a preload.
   using Compiled =
-      std::function<void(SharedFiles files, std::optional<std::string> alias, engine::ProgramPtr program)>;
+      std::function<void(SharedFiles files, std::optional<std::string> alias, CompiledScore score)>;
 
   BackgroundJobs(Compiled compiled, ReportRecord report)
       : compiled_(std::move(compiled)), report_(std::move(report)) {}

@@ -72,16 +72,17 @@ log::Answer EngineService::tell(const log::Input& input, std::string sender) {
   return logged_.tell(input, std::move(sender));
 }
 
-void EngineService::load(SharedFiles files, engine::ProgramPtr program, Task then) {
+void EngineService::load(SharedFiles files, engine::ProgramPtr program, Revisions revisions, Task then) {
   input::Load text = log::textOf(*program);
   text.uploaded = files->isUploaded();
   text.fromNetwork = files->fromNetwork();
   post(
-      [this, text = std::move(text), files = std::move(files),
+      [this, text = std::move(text), files = std::move(files), revisions = std::move(revisions),
        held = std::make_shared<engine::ProgramPtr>(std::move(program))](const engine::Engine&, Seconds) {
         // The old score's abort handlers still write to its own folder.
         if (run_.transport != Transport::stopped) logged_.tell(input::Command{"stop", {}}, "load");
         files_ = files;
+        revisions_ = revisions;
         sockets_->beforeLoad(files->fromNetwork());
         logged_.tell(text, {}, std::move(*held));
       },

@@ -39,7 +39,7 @@ class EngineService : private log::World {
   // Inside such work: logs an input, and gives it to the engine. `sender` says who asked.
   log::Answer tell(const log::Input& input, std::string sender);
 
-  void load(SharedFiles files, engine::ProgramPtr program, Task then = {});
+  void load(SharedFiles files, engine::ProgramPtr program, Revisions revisions, Task then = {});
   void preload(std::string alias, engine::ProgramPtr program);
   void watch(std::string name, bool watched);
   // A refusal becomes an error record.
@@ -56,7 +56,8 @@ class EngineService : private log::World {
   Strand& strand() { return strand_; }
   log::PerformanceLog& log() { return *log_; }
   // These are for the engine's strand only.
-  const SharedFiles& files() const { return files_; }  // what the loaded score may touch
+  const SharedFiles& files() const { return files_; }        // what the loaded score may touch
+  const Revisions& revisions() const { return revisions_; }  // of its own files, as compiled
   CueSender& cues() { return *cues_; }
   osc::ScoreSockets& sockets() { return *sockets_; }
 
@@ -80,6 +81,7 @@ class EngineService : private log::World {
   std::unique_ptr<CueSender> cues_;
   std::unique_ptr<osc::ScoreSockets> sockets_;
   SharedFiles files_;
+  Revisions revisions_;
   std::vector<engine::Record> emitted_;  // during the engine's present call
   Seconds runStart_{};
   RunState run_;

@@ -9,9 +9,9 @@ namespace colla::server {
 Services::Services(const LiveOptions& settings, StreamReader reader)
     : options(settings),
       jobs(
-          [this](SharedFiles files, std::optional<std::string> alias, engine::ProgramPtr program) {
-            if (alias) return engine.preload(std::move(*alias), std::move(program));
-            engine.load(std::move(files), std::move(program));
+          [this](SharedFiles files, std::optional<std::string> alias, CompiledScore score) {
+            if (alias) return engine.preload(std::move(*alias), std::move(score.program));
+            engine.load(std::move(files), std::move(score.program), std::move(score.revisions));
           },
           [this](engine::Record::Body body) { engine.report(std::move(body)); }),
       follower([this](std::vector<follower::Finding> findings) { engine.hear(std::move(findings)); },

@@ -49,12 +49,12 @@ void refuseErrors(const std::vector<engine::Diagnostic>& diagnostics) {
   }
 }
 
-engine::ProgramPtr compileToLoad(web::Call& call, const ScoreFiles& files, const ConcertLock& lock) {
-  engine::Loaded loaded = files.load();
+CompiledScore compileToLoad(web::Call& call, const ScoreFiles& files, const ConcertLock& lock) {
+  CompiledScore loaded = files.load();
   addDiagnostics(call, loaded.diagnostics);
   refuseErrors(loaded.diagnostics);
   lock.refuseIfOn();
-  return std::move(loaded.program);
+  return loaded;
 }
 
 }  // namespace colla::server::requests

@@ -9,6 +9,7 @@
 #include "server/web/sessions/call.hpp"
 
 namespace colla::server {
+struct CompiledScore;
 class EngineService;
 class ScoreFiles;
 }  // namespace colla::server
@@ -34,6 +35,6 @@ void refuseErrors(const std::vector<engine::Diagnostic>& diagnostics);
 
 // On the loader's strand, for a request that loads a score. The diagnostics go into the response. Throws
 // Failure for an error among them, or if the lock was set while it compiled.
-engine::ProgramPtr compileToLoad(web::Call& call, const ScoreFiles& files, const ConcertLock& lock);
+CompiledScore compileToLoad(web::Call& call, const ScoreFiles& files, const ConcertLock& lock);
 
 }  // namespace colla::server::requests

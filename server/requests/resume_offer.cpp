@@ -182,7 +182,7 @@ class ResumeOffer::State {
     if (!fetch(store, text)) throw Failure(Kind::notFound, "the log has lost the performance's score");
     engine::Loaded loaded = log::compile(text);
     refuseErrors(loaded.diagnostics);
-    if (!text.alias) return engine_.load(filesFor(text, dataFolder_), std::move(loaded.program));
+    if (!text.alias) return engine_.load(filesFor(text, dataFolder_), std::move(loaded.program), {});
     if (text.fromNetwork)
       engine_.post([this](const engine::Engine&, Seconds) { engine_.sockets().beforeLoad(true); });
     engine_.preload(*text.alias, std::move(loaded.program));

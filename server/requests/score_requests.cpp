@@ -30,7 +30,9 @@ void loadScore(const ScoreRequestParts& parts, const web::CallPtr& call) {
   parts.loader.post([call, &parts] {
     const bool compiled = call->attempt([&] {
       const SharedFiles files = toFiles(parts, call->request.load_score());
-      parts.engine.load(files, compileToLoad(*call, *files, parts.lock), [call] { call->finish(); });
+      CompiledScore loaded = compileToLoad(*call, *files, parts.lock);
+      parts.engine.load(files, std::move(loaded.program), std::move(loaded.revisions),
+                        [call] { call->finish(); });
     });
     if (!compiled) call->finish();
   });

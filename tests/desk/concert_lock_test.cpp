@@ -14,7 +14,7 @@ TEST(ConcertLock, RefusesALoadThatWasLetInBeforeItWasSet) {
   const ScoreFiles files = ScoreFiles::uploaded("a.asco", {{"a.asco", "NOTE C4 1\n"}}, folder.path());
   web::Call call(nullptr, 0);
   ConcertLock lock;
-  EXPECT_NE(compileToLoad(call, files, lock), nullptr);
+  EXPECT_NE(compileToLoad(call, files, lock).program, nullptr);
   lock.set(true);
   EXPECT_EQ(test::failureOf([&] { compileToLoad(call, files, lock); }), "the concert lock is on");
 }

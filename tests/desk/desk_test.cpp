@@ -35,7 +35,7 @@ TEST(Saving, KeepsLineEndsPermissionsAndLinks) {
   const std::string real = folder.write("real.asco", "a\r\nb\r\n");
   fs::permissions(real, fs::perms::owner_read | fs::perms::owner_write);
   fs::create_symlink(real, folder.path("link.asco"));
-  saveText(folder.path("link.asco"), "link.asco", "a\nc\n", revisionOf("a\r\nb\r\n"));
+  saveText(folder.path("link.asco"), "link.asco", "a\nc\n", server::revisionOf("a\r\nb\r\n"));
   EXPECT_EQ(folder.read("real.asco"), "a\r\nc\r\n");
   EXPECT_EQ(fs::status(real).permissions(), fs::perms::owner_read | fs::perms::owner_write);
   EXPECT_EQ(std::distance(fs::directory_iterator(folder.path()), {}), 2);
@@ -119,18 +119,24 @@ TEST(PieceStore, TakesAFolderThatWasCopiedInAndNamesOneThatIsDamaged) {
 }
 
 TEST(PieceEditor, NoticesASaveThatCameWhileTheScoreWasOnItsWayToTheEngine) {
-  const test::Scratch folder;
-  const auto files = std::make_shared<server::ScoreFiles>(
-      server::ScoreFiles::onDisk(folder.write("a.asco", "NOTE C4 1\n"), {}));
-  PieceEditor editor(folder.path("data"));
-  editor.loaded(files, files->load().score);
+  // The first score, and one from `antescofo::read`.
+  for (const std::string name : {"first.asco", "other.asco"}) {
+    for (const std::string& saved : {name, std::string("lib/part.asco"), std::string("unused.asco")}) {
+      const Scratch folder;
+      folder.write("lib/part.asco", "a 1\r\n");
+      folder.write(name, "NOTE C4 1\n@insert \"./lib/part.asco\"\n");
+      const auto files =
+          std::make_shared<server::ScoreFiles>(server::ScoreFiles::onDisk(folder.path("first.asco"), {}));
+      const server::CompiledScore compiled = name == "first.asco" ? files->load() : files->loadOther(name);
+      ASSERT_TRUE(compiled.score);
+      folder.write(saved, "NOTE D4 1\n");
 
-  editor.willLoad("", files, editor.revisionsOnDisk());
-  const auto score = files->load().score;
-  folder.write("a.asco", "NOTE D4 1\n");
-  editor.loaded(files, score);
-  editor.look();
-  EXPECT_TRUE(editor.changedOnDisk());
+      PieceEditor editor(folder.path("data"));
+      editor.loaded(files, compiled.score, compiled.revisions);
+      editor.look();
+      EXPECT_EQ(editor.changedOnDisk(), saved != "unused.asco") << saved << " after " << name;
+    }
+  }
 }
 
 TEST(PieceEditor, SeesAChangeOnceTheFileHasStoodStill) {
@@ -139,7 +145,8 @@ TEST(PieceEditor, SeesAChangeOnceTheFileHasStoodStill) {
   const auto files = std::make_shared<server::ScoreFiles>(
       server::ScoreFiles::onDisk(folder.write("main.asco", "@insert \"part.asco\"\n"), {}));
   PieceEditor editor(folder.path("data"));
-  editor.loaded(files, files->load().score);
+  const server::CompiledScore compiled = files->load();
+  editor.loaded(files, compiled.score, compiled.revisions);
   editor.look();
   EXPECT_FALSE(editor.changedOnDisk());
 

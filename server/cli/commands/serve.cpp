@@ -36,7 +36,7 @@ int runServe(ServeOptions options) {
                   "--osc-host takes an address, such as 0.0.0.0, not " + options.osc.host);
   }
   SharedFiles files;
-  importer::LoadedFile loaded;
+  CompiledScore loaded;
   if (options.score) {
     files =
         std::make_shared<ScoreFiles>(ScoreFiles::onDisk(*options.score, options.dataFolder, options.import));
@@ -50,7 +50,7 @@ int runServe(ServeOptions options) {
   // Someone who names a MusicXML or MIDI file wants to play with it at once.
   const bool playAlong = !options.play && loaded.format != importer::ScoreFormat::text;
   const bool listening = openInput(server, options, playAlong);
-  if (files) server.load(files, std::move(loaded.program));
+  if (files) server.load(files, std::move(loaded));
   for (const auto& command : follower::commandsFor(options.listening))
     server.command(command.name, command.args);
   const bool resumed = options.log.resume && server.resume();

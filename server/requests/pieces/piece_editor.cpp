@@ -103,19 +103,12 @@ fs::path PieceEditor::pathInLoaded(const std::string& file) const {
   throw Failure(Kind::notFound, "the loaded score has no file " + file);
 }
 
-PieceEditor::Revisions PieceEditor::revisionsOnDisk() const {
-  Revisions revisions;
-  for (const Watched& file : watched_) revisions[file.path] = revisionOnDisk(file.path);
-  return revisions;
-}
-
-void PieceEditor::willLoad(const std::string& piece, const Files& files, Revisions compiled) {
-  compiled_ = std::move(compiled);
+void PieceEditor::willLoad(const std::string& piece, const Files& files) {
   std::erase_if(origins_, [](const auto& origin) { return origin.first.expired(); });
   if (!resolve(piece).empty()) origins_.emplace_back(files, resolve(piece));
 }
 
-void PieceEditor::loaded(Files files, std::shared_ptr<const engine::Score> score) {
+void PieceEditor::loaded(Files files, std::shared_ptr<const engine::Score> score, const Revisions& compiled) {
   files_ = std::move(files);
   score_ = std::move(score);
   piece_.clear();
@@ -126,7 +119,6 @@ void PieceEditor::loaded(Files files, std::shared_ptr<const engine::Score> score
   changed_ = news_ = false;
   // A file may have changed since it was compiled.
   stirring_ = true;
-  const Revisions compiled = std::exchange(compiled_, {});
   for (const std::string& name : score_->files) {
     if (!files_->isUploaded()) {
       const auto known = compiled.find(name);

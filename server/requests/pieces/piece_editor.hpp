@@ -2,7 +2,6 @@
 // the loader's strand, and its calls throw Failure. An empty piece's name means the loaded score.
 #pragma once
 
-#include <map>
 #include <memory>
 #include <string>
 #include <utility>
@@ -29,14 +28,11 @@ class PieceEditor {
   // Gives the new revision.
   std::string save(const v1::SaveFile& request);
 
-  using Revisions = std::map<std::filesystem::path, std::string>;
-  // Of the loaded score's files, as they are now.
-  Revisions revisionsOnDisk() const;
-  // `files`, from `open`, is about to be given to the engine. `compiled` was taken before it was compiled, so
-  // that a file which has been saved again since then counts as changed.
-  void willLoad(const std::string& piece, const Files& files, Revisions compiled);
-  // The engine has taken a score, from here or from elsewhere.
-  void loaded(Files files, std::shared_ptr<const engine::Score> score);
+  // `files`, from `open`, is about to be given to the engine.
+  void willLoad(const std::string& piece, const Files& files);
+  // The engine has taken a score, from here or from elsewhere. A file that is not in `compiled`, as when the
+  // score came from the log or was preloaded, is taken to be as it is now.
+  void loaded(Files files, std::shared_ptr<const engine::Score> score, const Revisions& compiled);
   const std::string& loadedPiece() const { return piece_; }
 
   // Looks at the loaded score's files; call it at intervals. A change counts once they have stood
@@ -66,7 +62,6 @@ class PieceEditor {
   std::string piece_;
   bool editedByClient_ = false;
   std::vector<Watched> watched_;
-  Revisions compiled_;  // of the score that is on its way to the engine
   bool stirring_ = false;
   bool changed_ = false;
   bool news_ = false;

@@ -72,8 +72,8 @@ void PieceRequests::watch(const std::vector<Entry>& entries) {
   for (const Entry& entry : entries) {
     const auto* score = std::get_if<std::shared_ptr<const engine::Score>>(&entry.body);
     if (score == nullptr) continue;
-    loader_.post([this, files = engine_.files(), score = *score] {
-      editor_.loaded(files, score);
+    loader_.post([this, files = engine_.files(), score = *score, revisions = engine_.revisions()] {
+      editor_.loaded(files, score, revisions);
       publishStanding();
     });
   }
@@ -110,11 +110,11 @@ void PieceRequests::loadPiece(const CallPtr& call) {
   const bool compiled = call->attempt([&] {
     const std::string& name = call->request.load_piece().name();
     const PieceEditor::Files files = editor_.open(name);
-    const PieceEditor::Revisions revisions = editor_.revisionsOnDisk();
-    engine::ProgramPtr program = compileToLoad(*call, *files, lock_);
-    editor_.willLoad(name, files, revisions);
+    CompiledScore loaded = compileToLoad(*call, *files, lock_);
+    editor_.willLoad(name, files);
     // By way of this strand, so that the desk's news of the piece comes before the response.
-    engine_.load(files, std::move(program), [this, call] { loader_.post([call] { call->finish(); }); });
+    engine_.load(files, std::move(loaded.program), std::move(loaded.revisions),
+                 [this, call] { loader_.post([call] { call->finish(); }); });
   });
   if (!compiled) call->finish();
 }
@@ -122,12 +122,11 @@ void PieceRequests::loadPiece(const CallPtr& call) {
 void PieceRequests::reload() {
   try {
     const PieceEditor::Files files = editor_.open("");
-    const PieceEditor::Revisions revisions = editor_.revisionsOnDisk();
-    engine::Loaded loaded = files->load();
+    CompiledScore loaded = files->load();
     for (engine::record::Error& error : loadErrors({}, loaded)) engine_.report(std::move(error));
     if (!loaded.program || lock_.isOn()) return;
-    editor_.willLoad("", files, revisions);
-    engine_.load(files, std::move(loaded.program));
+    editor_.willLoad("", files);
+    engine_.load(files, std::move(loaded.program), std::move(loaded.revisions));
   } catch (const Failure& failure) {
     engine_.report(engine::record::Error{"", std::string("cannot reload: ") + failure.what()});
   }

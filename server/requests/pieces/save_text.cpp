@@ -1,8 +1,8 @@
 #include "server/requests/pieces/save_text.hpp"
 
+#include "server/io/score_files.hpp"
 #include "server/support/disk.hpp"
 #include "server/support/failure.hpp"
-#include "server/support/text.hpp"
 
 namespace colla::server::requests {
 namespace {
@@ -17,8 +17,6 @@ std::string withCarriageReturns(std::string_view text) {
 }
 
 }  // namespace
-
-std::string revisionOf(std::string_view bytes) { return digestOf(bytes).substr(0, 24); }
 
 std::string saveText(const std::filesystem::path& path, const std::string& name, std::string text,
                      const std::string& baseRevision) {

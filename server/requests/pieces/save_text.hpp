@@ -3,11 +3,8 @@
 
 #include <filesystem>
 #include <string>
-#include <string_view>
 
 namespace colla::server::requests {
-
-std::string revisionOf(std::string_view bytes);
 
 // Replaces the file atomically if it still has `baseRevision`, or makes it if that is empty and there is
 // none. Windows line ends are kept. Gives the new revision. Throws Failure, which calls it `name`.

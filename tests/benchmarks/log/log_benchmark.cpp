@@ -165,7 +165,7 @@ void measureRound(bool logging, bool flood, double seconds, std::vector<double>&
         peer.port(), flood ? "0.001s" : "0.005s", messages(flood ? burst : 1));
     const double period = flood ? 0.001 : 0.005;
     services.engine.load(std::make_shared<ScoreFiles>(ScoreFiles::uploaded("piece.asco", {}, folder.path())),
-                         compile(score));
+                         compile(score), {});
     services.engine.command("play", {}, "benchmark");
     for (double date = 0; date < seconds;) {
       const std::string packet = peer.receive();
