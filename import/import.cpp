@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "engine/syntax/bar_comments.hpp"
+#include "engine/text/spelling.hpp"
 #include "import/limits.hpp"
 #include "import/midi/parser.hpp"
 #include "import/midi/reader.hpp"
@@ -38,11 +39,11 @@ std::string describe(const Sheet& sheet, const Indices& parts) {
 
 // By number, by the whole name, or by a piece of it, in any letter case.
 std::size_t findPart(const Sheet& sheet, const std::string& asked) {
-  const std::string name = lowercased(tidyText(asked));
+  const std::string name = engine::lowercase(tidyText(asked));
   Indices all, whole, partly;
   for (std::size_t i = 0; i < sheet.parts.size(); ++i) {
     if (name == std::to_string(i + 1)) return i;
-    const std::string known = lowercased(sheet.parts[i].name);
+    const std::string known = engine::lowercase(sheet.parts[i].name);
     all.push_back(i);
     if (known == name) whole.push_back(i);
     if (name.find_first_not_of("0123456789") != name.npos && known.find(name) != known.npos)

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "engine/text/spelling.hpp"
 #include "import/import.hpp"
-#include "import/sheet.hpp"
 
 namespace colla::importer {
 namespace {
@@ -11,7 +11,7 @@ namespace {
 bool isMusicXml(std::string_view bytes) { return formatOf(bytes) == ScoreFormat::musicXml; }
 
 bool hasImportedName(const std::string& path) {
-  const std::string extension = lowercased(path.substr(std::min(path.rfind('.'), path.size())));
+  const std::string extension = engine::lowercase(path.substr(std::min(path.rfind('.'), path.size())));
   return extension == ".musicxml" || extension == ".mxl" || extension == ".xml" || extension == ".mid" ||
          extension == ".midi";
 }

@@ -6,6 +6,7 @@
 #include <array>
 
 #include "engine/load.hpp"
+#include "engine/text/spelling.hpp"
 #include "engine/text/utf8.hpp"
 #include "import/limits.hpp"
 #include "import/sheet.hpp"
@@ -33,11 +34,6 @@ bool isLetterOrDigit(std::string_view c) {
 }
 
 }  // namespace
-
-std::string lowercased(std::string text) {
-  for (char& c : text) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
-  return text;
-}
 
 std::string tidyText(std::string_view text) {
   std::string bytes(text.substr(0, 4 * limits::nameBytes));
@@ -102,7 +98,7 @@ std::string receiverName(std::string_view partName) {
   const std::string word = asWord(partName);
   if (word.empty()) return "Part";
   if (word[0] >= '0' && word[0] <= '9') return "Part_" + word;
-  return keywords.find(' ' + lowercased(word) + ' ') == keywords.npos ? word : word + "_part";
+  return keywords.find(' ' + engine::lowercase(word) + ' ') == keywords.npos ? word : word + "_part";
 }
 
 std::string Names::unique(const std::string& name) {

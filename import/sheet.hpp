@@ -133,6 +133,5 @@ struct Sheet {
 
 // Users' text as one short line of valid UTF-8, with nothing that could end a string or a comment.
 std::string tidyText(std::string_view text);
-std::string lowercased(std::string text);
 
 }  // namespace colla::importer

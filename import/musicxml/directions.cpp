@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <charconv>
 
+#include "engine/text/spelling.hpp"
 #include "import/limits.hpp"
 #include "import/musicxml/part_reader.hpp"
 
@@ -99,7 +100,7 @@ void PartReader::direction(Node node) {
       if (name == "scordatura") warn("a scordatura is left out");
     }
   }
-  if (!text.empty() && !saysForm) words(lowercased(tidyText(text)));
+  if (!text.empty() && !saysForm) words(engine::lowercase(tidyText(text)));
   if (playback) sound(playback);
   at_ = cursor;
 }

@@ -10,6 +10,7 @@
 #include <memory>
 
 #include "engine/load.hpp"
+#include "engine/text/spelling.hpp"
 #include "import/limits.hpp"
 #include "import/sheet.hpp"
 
@@ -65,7 +66,7 @@ std::string declaredEncoding(std::string_view bytes) {
   const std::size_t word = head.find("encoding");
   const std::size_t quote = head.find_first_of("\"'", word);
   if (head.starts_with("\xEF\xBB\xBF") || head.find("<?xml") > word || quote == head.npos) return {};
-  std::string name = lowercased(std::string(head.substr(quote + 1)));
+  std::string name = engine::lowercase(head.substr(quote + 1));
   name.resize(std::min(name.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789-_.:"), name.size()));
   return name;
 }
@@ -102,7 +103,7 @@ class Archive {
     if (!name.empty()) return read(name);
     for (std::size_t i = 0; i < entries(); ++i) {
       const char* entry = zip_get_name(zip_.get(), i, 0);
-      const std::string lower = lowercased(entry ? entry : "");
+      const std::string lower = engine::lowercase(entry ? entry : "");
       if (lower.find("meta-inf/") != lower.npos || lower.starts_with("__macosx/")) continue;
       if (lower.ends_with(".xml") || lower.ends_with(".musicxml")) return read(entry);
     }
@@ -225,7 +226,7 @@ Document::Document(std::string_view bytes) : buffer_(unpack(bytes)) {
     const bool atEnd = text.find('>', offset + 1) == text.npos;
     throw ImportError(fmt::format("its XML is damaged at line {}: {}",
                                   std::count(text.begin(), text.begin() + offset, '\n') + 1,
-                                  atEnd ? "it is cut short" : lowercased(result.description())));
+                                  atEnd ? "it is cut short" : engine::lowercase(result.description())));
   }
   if (DepthCheck check; !tree_.traverse(check))
     throw ImportError(fmt::format("its XML is nested more than {} deep", limits::xmlDepth));

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <charconv>
 
+#include "engine/text/spelling.hpp"
 #include "import/limits.hpp"
 #include "import/musicxml/document.hpp"
 #include "import/musicxml/part_reader.hpp"
@@ -116,7 +117,7 @@ PartReader::PartReader(Reading& reading, Node declaration)
   part_.name = tidyText(declaration.child_value("part-name"));
   if (part_.name.empty()) part_.name = instrumentName;
   if (part_.name.empty()) part_.name = fmt::format("Part {}", index_ + 1);
-  usual_.program = programByName(lowercased(part_.name + ' ' + instrumentName));
+  usual_.program = programByName(engine::lowercase(part_.name + ' ' + instrumentName));
   // The first instrument is the usual one, so it is read last.
   for (const Node node : declaration.children("midi-instrument")) instrument(node);
   const Node first = declaration.child("midi-instrument");
