@@ -6,8 +6,8 @@
 
 namespace colla::server {
 
-Services::Services(const LiveOptions& settings, StreamReader reader)
-    : options(settings),
+Services::Services(const LiveOptions& options, StreamReader reader)
+    : options_(options),
       jobs(
           [this](SharedFiles files, std::optional<std::string> alias, CompiledScore score) {
             if (alias) return engine.preload(std::move(*alias), std::move(score.program));
@@ -17,8 +17,8 @@ Services::Services(const LiveOptions& settings, StreamReader reader)
       follower([this](std::vector<follower::Finding> findings) { engine.hear(std::move(findings)); },
                [this](engine::Record::Body body) { engine.report(std::move(body)); }),
       engine(
-          options, follower, jobs, [this](const RunState& run) { capture.onRun(run); }, std::move(reader)),
-      capture(follower, engine, engine.log(), options.osc.host) {
+          options_, follower, jobs, [this](const RunState& run) { capture.onRun(run); }, std::move(reader)),
+      capture(follower, engine, engine.log(), options_.osc.host) {
   follower.start();
   engine.log().start();
 }

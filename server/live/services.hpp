@@ -12,14 +12,17 @@
 namespace colla::server {
 
 // Only this knows them all. Each is given the others that it calls, or just the calls.
-struct Services {
-  Services(const LiveOptions& settings, StreamReader reader);
+class Services {
+  // First, since the services are made from it and keep references to it.
+  const LiveOptions options_;
+
+ public:
+  Services(const LiveOptions& options, StreamReader reader);
   ~Services() { stop(); }
 
   // Stops the run, so that its abort handlers are heard, finishes its file writes and ends the threads.
   void stop();
 
-  const LiveOptions options;
   BackgroundJobs jobs;
   FollowerService follower;
   EngineService engine;
