@@ -8,6 +8,14 @@
 
 namespace colla::server {
 
+std::string shellWord(std::string_view text) {
+  constexpr std::string_view plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789+,-./:@_";
+  if (!text.empty() && text.find_first_not_of(plain) == std::string_view::npos) return std::string(text);
+  std::string word = "'";
+  for (const char c : text) word += c == '\'' ? R"('\'')" : std::string(1, c);
+  return word + "'";
+}
+
 ShellCommand::ShellCommand(const std::string& command, const std::filesystem::path& folder)
     : command_(command) {
   const int error = os::spawnShell(process_, command, folder);

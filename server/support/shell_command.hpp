@@ -5,8 +5,12 @@
 #include <filesystem>
 #include <optional>
 #include <string>
+#include <string_view>
 
 namespace colla::server {
+
+// `text` as one word of a command that a person is told to run, in quotes if a shell would misread it.
+std::string shellWord(std::string_view text);
 
 // A shell command of a score, started in `folder`. What it prints goes to standard error.
 class ShellCommand {

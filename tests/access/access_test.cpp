@@ -9,6 +9,7 @@
 #include "server/cli/config_file.hpp"
 #include "server/codec/frame.hpp"
 #include "server/io/osc/score_sockets.hpp"
+#include "server/support/console_messages.hpp"
 #include "server/web/access/authenticator.hpp"
 #include "server/web/access/permissions.hpp"
 #include "server/web/http/addresses.hpp"
@@ -66,6 +67,26 @@ TEST(Tokens, AreNeededOnEveryAddressButLoopback) {
   EXPECT_FALSE(authenticator.admit("guess"));
   const Tokens made = readTokens(tokenFile(folder.path(), "")).value();
   EXPECT_EQ(authenticator.admit(made.named("operator").secret).value().role, Role::operator_);
+}
+
+TEST(Tokens, TheHintIsACommandThatAShellReadsAsMeant) {
+  const test::Scratch folder;
+  Strand network("network");
+  const auto hint = [&](const std::string& data, const std::string& file, const std::string& url) {
+    ApiOptions options;
+    options.requireTokens = true;
+    options.tokenFile = file;
+    const Authenticator authenticator(options, data, network);
+    testing::internal::CaptureStderr();
+    console::open("info");
+    authenticator.explain(url);
+    console::close();
+    return testing::internal::GetCapturedStderr();
+  };
+  EXPECT_HAS(hint(folder.path("Zoë's $HOME; data"), "", "http://localhost:7400"),
+             "--url http://localhost:7400 --data-dir '" + folder.path(R"(Zoë'\''s $HOME; data)") + "'\n");
+  EXPECT_HAS(hint(folder.path(), folder.path("my tokens"), "http://[::1]:7400"),
+             "--url 'http://[::1]:7400' --token-file '" + folder.path("my tokens") + "'\n");
 }
 
 TEST(Tokens, LastAndChange) {

@@ -10,6 +10,7 @@
 #include "server/support/console_messages.hpp"
 #include "server/support/disk.hpp"
 #include "server/support/failure.hpp"
+#include "server/support/shell_command.hpp"
 
 namespace colla::server::access {
 namespace {
@@ -31,7 +32,8 @@ bool needsTokens(const ApiOptions& options) {
 
 Authenticator::Authenticator(const ApiOptions& options, const std::string& dataFolder, Strand& network)
     : file_(tokenFile(dataFolder, options.tokenFile)),
-      fileFlag_(options.tokenFile.empty() ? "--data-dir " + dataFolder : "--token-file " + options.tokenFile),
+      fileFlag_(options.tokenFile.empty() ? "--data-dir " + shellWord(dataFolder)
+                                          : "--token-file " + shellWord(options.tokenFile)),
       required_(needsTokens(options)),
       network_(network) {
   if (!required_) return;
@@ -50,8 +52,8 @@ Authenticator::Authenticator(const ApiOptions& options, const std::string& dataF
 void Authenticator::explain(const std::string& url) const {
   if (!required_) return;
   if (stored_) {
-    console::info("clients need a token; for a link that has one, run: colla token link author --url " + url +
-                  " " + fileFlag_);
+    console::info("clients need a token; for a link that has one, run: colla token link author --url " +
+                  shellWord(url) + " " + fileFlag_);
   } else if (isatty(STDERR_FILENO) != 0) {
     // There is no other way in, and a terminal is no log.
     printProblem("open " + url + "/#token=" + tokens_.named(toText(Role::author)).secret);
