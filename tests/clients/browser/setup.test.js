@@ -4,7 +4,7 @@ import { once } from "node:events";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { Shows } from "@colla/client";
+import { Shows, toPlain } from "@colla/client";
 import { afterAll, expect, onTestFinished, test } from "vitest";
 import { useBrowser } from "../support/browser.js";
 import { goTo, midiFile, notes, PIECE, titled, TUNE, wavFile, withPiece } from "../support/dashboard.js";
@@ -72,6 +72,62 @@ test("a dropped or chosen recording becomes the input, unless it cannot be read"
   expect(await dashboard.named("Listen to").inputValue()).toBe("player");
 });
 
+test("the tuning that was found is kept with one click, also under the concert lock", async () => {
+  const { server, client, dashboard } = await withPiece(
+    open,
+    `BPM 120\n${notes(7)}  lamp heard\n${notes(300)}`,
+  );
+  const told = [];
+  client.watch("trace", ({ body }) => body.case === "listenerSetting" && told.push(body.value));
+  const settings = () => told.map(({ name, args }) => `${name} ${Number(toPlain(args[0]))}`);
+  await dashboard.drop(server.write("baroque.wav", wavFile(TUNE.map((key) => key - 1))));
+  await dashboard.shows("Input", "baroque.wav");
+  await dashboard.press("Start");
+  await dashboard.shows("Records", "lamp heard");
+  await client.transport("stop");
+  await client.setDesk({ locked: true });
+
+  await goTo(dashboard, "Setup");
+  const keep = dashboard.page.getByRole("button", { name: /^Keep A = 41[4-6]$/ });
+  const hertz = (await keep.innerText()).slice(-3);
+  await keep.click();
+  await dashboard.shows("Input", `The tuning is locked at A = ${hertz}`);
+  await dashboard.page.getByRole("switch", { name: "Tuning lock", checked: true }).click();
+  await dashboard.page.getByRole("switch", { name: "Tuning lock", checked: false }).waitFor();
+  await dashboard.named("Transposition, semitones").selectOption("−2, B flat clarinet, trumpet");
+  await dashboard.enter("A, Hz", "44");
+  await dashboard.alerts("from 220 to 880");
+  expect(await dashboard.named("A, Hz").inputValue()).toBe(hertz);
+  await dashboard.enter("A, Hz", "442");
+  await expect
+    .poll(settings)
+    .toEqual([`tune ${hertz}`, "tunelock 1", "tunelock 0", "transposition -2", "tune 442"]);
+});
+
+test("the tuning is shown as the server has it, or as not known", async () => {
+  const server = await RealServer.start("--tune", "415", "--tune-lock", "--transposition", "-9");
+  const client = await server.client();
+  const dashboard = await open(server);
+  await goTo(dashboard, "Setup");
+  await dashboard.shows("Input", "The tuning is locked at A = 415; transposition −9");
+  await client.command("tune", 9000);
+  await client.command("transposition", 0.5);
+  await dashboard.shows("Input", "The tuning is locked at A = 415; transposition +0.5");
+  expect(await dashboard.named("Transposition, semitones").inputValue()).toBe("0.5");
+
+  await client.loadScore(`@eval_when_load {\n${"lamp 1\n".repeat(200)}}\nNOTE C4 1\n`);
+  await dashboard.page.reload();
+  await dashboard.shows("Tuning", "May be locked");
+  expect(await dashboard.named("A, Hz").inputValue()).toBe("");
+  await dashboard.press("Release");
+  await dashboard.page.getByRole("switch", { name: "Tuning lock", checked: false }).waitFor();
+
+  await server.kill();
+  await server.run();
+  await expect.poll(() => dashboard.named("A, Hz").inputValue()).toBe("440");
+  expect(await dashboard.named("Transposition, semitones").inputValue()).toBe("0");
+});
+
 test("a route takes a receiver's messages to its address", async () => {
   const socket = createSocket("udp4").bind(0, "127.0.0.1");
   onTestFinished(() => socket.close());
@@ -135,5 +191,7 @@ test("a viewer sees the run, and is told why the controls are disabled", async (
   await viewer.page.getByText("Only an operator or an author sees the library").waitFor();
   await goTo(viewer, "Setup");
   await viewer.shows("Displays", "Only for an operator");
+  await viewer.shows("Tuning", "Only for an operator");
+  expect(await viewer.named("Transposition, semitones").isDisabled()).toBe(true);
   expect(await viewer.page.getByRole("alert").count()).toBe(0);
 });

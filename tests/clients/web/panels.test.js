@@ -22,12 +22,17 @@ describe("the sound check", () => {
     ]);
   });
 
+  test("says nothing of the instrument's A while the tuning is locked", () => {
+    const found = findings({ quiet: at(-60), loud: at(-12), soft: at(-35, 415) }, true);
+    expect(found.map(({ tone }) => tone)).toEqual(["good", "good"]);
+  });
+
   test.each([
     ["silence", [], [], [], "bad: Check the cable"],
     ["clipping", at(-60), at(0), at(-20), "bad: Lower the gain by 12 dB or more"],
     ["a faint signal", at(-90), at(-42), at(-60), "warn: Raise the gain by about 30 dB"],
     ["a noisy hall", at(-38), at(-12), at(-35), "bad: Move the microphone closer"],
-    ["baroque pitch", at(-60), at(-12), at(-35, 430.2), "antescofo::tune 430"],
+    ["baroque pitch", at(-60), at(-12), at(-35, 430.2), "Keep A = 430"],
   ])("advises on %s", (_, quiet, loud, soft, advice) => {
     expect(check(quiet, loud, soft).join()).toContain(advice);
   });

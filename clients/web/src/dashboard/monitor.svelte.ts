@@ -1,5 +1,6 @@
 import {
   TransportState,
+  type Client,
   type Gap,
   type Meters,
   type Plot,
@@ -16,6 +17,7 @@ import { TraceLog, type NumberedLine } from "../state/trace-log";
 import { counted } from "../text/format";
 import { lineOf, type LineKind } from "../text/records";
 import { CLIP_LEVEL } from "./input/sound-check";
+import { DEFAULT_TUNING, tuningSetBy, type Tuning } from "./input/tuning";
 
 // A new title pushes the oldest plot out.
 const MOST_PLOTS = 6;
@@ -29,11 +31,16 @@ export class Monitor {
   plots: Plot[] = $state.raw([]);
   meters: Meters | undefined = $state.raw();
   clipping: boolean = $state(false);
+  /** The player's A4 in whole Hz, as last found. It outlasts the run, so that it can be kept afterwards. */
+  foundA4: number | undefined = $state();
   scenarios: Scenario[] = $state.raw([]);
   fragile: FragileSpot[] = $state.raw([]);
 
+  readonly #client: Client;
   readonly #log = new TraceLog();
   readonly #tempo = new TempoCurve();
+  #traceIsWhole = $state(true);
+  #tuningSet: Tuning = $state.raw({});
   #logVersion = $state(0);
   #tempoVersion = $state(0);
   #firstOfScore = 0;
@@ -50,7 +57,7 @@ export class Monitor {
   });
 
   constructor(session: Session) {
-    const { client } = session;
+    const client = (this.#client = session.client);
     $effect(() => client.watch("trace", (record) => this.#take(record)));
     $effect(() => client.onGap((gap) => this.#noteGap(gap)));
     $effect(() => client.watch("meters", (meters) => this.#measure(meters)));
@@ -75,6 +82,11 @@ export class Monitor {
     return [...this.#tempo.points];
   }
 
+  /** The defaults hold only if no record that may have changed them was missed. */
+  get tuning(): Tuning {
+    return { ...(this.#traceIsWhole && DEFAULT_TUNING), ...this.#tuningSet };
+  }
+
   clearTrace(): void {
     this.#log.clear();
     this.#errors = 0;
@@ -87,6 +99,7 @@ export class Monitor {
 
   #take(record: TraceRecord): void {
     this.missed.take(record);
+    this.#followTuning(record);
     if (this.#tempo.take(record)) this.#repaintTempo();
     if (record.body.case === "plot") this.#keepPlot(record.body.value);
     const line = lineOf(record);
@@ -94,6 +107,17 @@ export class Monitor {
     if (line.kind === "error") this.#errors++;
     this.#log.add(line);
     this.#repaint();
+  }
+
+  #followTuning(record: TraceRecord): void {
+    this.#traceIsWhole = this.#client.traceIsWhole;
+    const set = tuningSetBy(record);
+    if (!set) return;
+    const before = this.tuning;
+    this.#tuningSet = { ...this.#tuningSet, ...set };
+    // A score may say the same at each start. Only a change makes the listener forget what it found.
+    if (Object.entries(set).some(([key, value]) => before[key as keyof Tuning] !== value))
+      this.foundA4 = undefined;
   }
 
   #keepPlot(plot: Plot): void {
@@ -104,6 +128,9 @@ export class Monitor {
 
   #noteGap({ topic, lost }: Gap): void {
     if (topic !== "trace") return;
+    this.#traceIsWhole = this.#client.traceIsWhole;
+    this.#tuningSet = {};
+    this.foundA4 = undefined;
     const text =
       lost === undefined ? "the server was restarted" : `${counted(lost, "record")} did not reach this page`;
     this.#log.add({ kind: "warning", head: "gap", text });
@@ -112,6 +139,8 @@ export class Monitor {
 
   #measure(meters: Meters): void {
     this.meters = meters;
+    // Until the listener has found the player, it is only a guess.
+    if (meters.confidence > 0) this.foundA4 = Math.round(meters.tuning);
     if (meters.peak >= CLIP_LEVEL) this.#lastClip = performance.now();
     this.clipping = performance.now() - this.#lastClip < CLIP_HOLD;
   }

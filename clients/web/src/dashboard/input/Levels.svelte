@@ -4,6 +4,7 @@
   import Meter from "../../widgets/Meter.svelte";
   import { Workbench } from "../workbench.svelte";
   import { keyOf } from "./input-choices";
+  import { tuningLine } from "./tuning";
 
   // Decibels below full scale at the meter's left end.
   const METER_RANGE = 60;
@@ -15,8 +16,6 @@
     session.online && keyOf(session.status?.input) !== "none" ? monitor.meters : undefined,
   );
   const decibels = $derived(20 * Math.log10(live?.level ?? 0));
-  // Until the listener has found the player, it is only a guess.
-  const tuning = $derived(live?.confidence ? Math.round(live.tuning) : undefined);
 </script>
 
 <div>
@@ -36,7 +35,7 @@
     text={live?.confidence ? `${Math.round(live.confidence * 100)} %` : "–"}
     colour="var(--{listenerState(session.status).tone})"
   />
-  <p class="muted">{tuning ? `The player is at A = ${tuning}` : "The player's A is not known yet"}</p>
+  <p class="muted">{tuningLine(monitor.tuning, live && monitor.foundA4)}</p>
 </div>
 
 <style>

@@ -3,7 +3,8 @@
   import { TransportState } from "@colla/client";
   import { Session } from "../../state/session.svelte";
   import Icon from "../../widgets/Icon.svelte";
-  import { findings, type Finding, type Readings } from "./sound-check";
+  import { Workbench } from "../workbench.svelte";
+  import { a4In, findings, type Finding, type Readings } from "./sound-check";
 
   const STEPS = [
     {
@@ -26,6 +27,7 @@
 
   const session = Session.current();
   const { client } = session;
+  const { monitor } = Workbench.current();
 
   let index: number | undefined = $state();
   let ready = $state(false);
@@ -45,7 +47,9 @@
   function next(): void {
     if (index === undefined) readings = { quiet: [], loud: [], soft: [] };
     const isLast = index === STEPS.length - 1;
-    result = isLast ? findings(readings) : [];
+    result = isLast ? findings(readings, monitor.tuning.locked) : [];
+    // A single finding says that nothing was heard.
+    if (isLast) monitor.foundA4 = result.length > 1 ? a4In(readings.soft) : undefined;
     index = isLast ? undefined : (index ?? -1) + 1;
   }
 

@@ -12,7 +12,7 @@ const NO_SIGNAL = -68;
 // How far soft playing stands above the hall.
 const GOOD_MARGIN = 15;
 const LEAST_MARGIN = 6;
-// Hz between the player's A and 440 that are worth telling the score. Less is followed without help.
+// Hz between the player's A and 440 that are worth keeping. Less is followed without help.
 const NOTABLE_DETUNING = 3;
 
 export interface Finding extends State {
@@ -34,7 +34,8 @@ function level(readings: Meters[], share: number): number {
   return decibels(levels[Math.floor(share * (levels.length - 1))] ?? 0);
 }
 
-export function findings({ quiet, loud, soft }: Readings): Finding[] {
+/** A listener whose tuning is locked does not measure the instrument's. */
+export function findings({ quiet, loud, soft }: Readings, tuningLocked = false): Finding[] {
   const peak = loud.reduce((most, meters) => Math.max(most, meters.peak), 0);
   if (decibels(peak) < NO_SIGNAL) {
     const advice = "Check the cable, the phantom power, the channel and the gain.";
@@ -43,7 +44,7 @@ export function findings({ quiet, loud, soft }: Readings): Finding[] {
   return [
     gainFinding(peak),
     marginFinding(level(soft, 0.75) - level(quiet, 0.5)),
-    ...tuningFinding(soft.at(-1)),
+    ...(tuningLocked ? [] : tuningFinding(a4In(soft))),
   ];
 }
 
@@ -70,11 +71,14 @@ function marginFinding(margin: number): Finding {
   return { tone: margin < LEAST_MARGIN ? "bad" : "warn", text, advice };
 }
 
-function tuningFinding(last: Meters | undefined): Finding[] {
-  const tuning = Math.round(last?.tuning ?? 0);
-  if (tuning === 0) return [];
+/** The instrument's A4 in whole Hz, as the listener had it at the end of these readings. */
+export const a4In = (readings: Meters[]): number | undefined =>
+  Math.round(readings.at(-1)?.tuning ?? 0) || undefined;
+
+function tuningFinding(tuning: number | undefined): Finding[] {
+  if (tuning === undefined) return [];
   const text = `The instrument's A is near ${tuning} Hz.`;
   if (Math.abs(tuning - 440) < NOTABLE_DETUNING) return [{ tone: "good", text }];
-  const advice = `To hold it for a concert, open the score with “antescofo::tune ${tuning}” and “antescofo::tunelock on”.`;
+  const advice = `To hold it for a concert, press “Keep A = ${tuning}”.`;
   return [{ tone: "warn", text, advice }];
 }

@@ -1,10 +1,11 @@
-<!-- The workspace for the hour before the doors open: input, outputs, displays and who is connected. -->
+<!-- The workspace for the hour before the doors open: input, tuning, outputs, displays and who is connected. -->
 <script lang="ts">
   import { Role, type Clients_Client } from "@colla/client";
   import { Session } from "../../state/session.svelte";
   import Panel from "../../widgets/Panel.svelte";
   import Switch from "../../widgets/Switch.svelte";
   import InputPanel from "../input/InputPanel.svelte";
+  import TuningPanel from "../input/TuningPanel.svelte";
   import ClientsPanel from "./ClientsPanel.svelte";
   import DisplaysPanel from "./DisplaysPanel.svelte";
   import OutputsPanel from "./OutputsPanel.svelte";
@@ -26,6 +27,18 @@
 <div class="setup">
   <div>
     <InputPanel />
+    <TuningPanel />
+  </div>
+  <div>
+    {#if isOperator}
+      <OutputsPanel />
+    {:else}
+      <Panel title="Outputs"><p class="muted">Only an operator sees where the score's messages go.</p></Panel>
+    {/if}
+  </div>
+  <div>
+    <DisplaysPanel {clients} />
+    <ClientsPanel {clients} />
     <Panel title="Protection">
       <Switch
         name="Concert lock"
@@ -44,17 +57,6 @@
         onchange={(autoReload) => session.attempt(client.setDesk({ autoReload }))}
       />
     </Panel>
-  </div>
-  <div>
-    {#if isOperator}
-      <OutputsPanel />
-    {:else}
-      <Panel title="Outputs"><p class="muted">Only an operator sees where the score's messages go.</p></Panel>
-    {/if}
-  </div>
-  <div>
-    <DisplaysPanel {clients} />
-    <ClientsPanel {clients} />
   </div>
 </div>
 
