@@ -72,6 +72,7 @@ class Listener::State {
         settings.fixedTuning != old.fixedTuning || (settings.calibrating && !old.calibrating)) {
       context().tuning = 0;
       piece->audio.forgetTuning();
+      piece->notes.forgetTuning();
     }
     if (!settings.detecting) source_ = Source::none;
     context().reporter.timesRests = settings.timedRests;
@@ -90,6 +91,7 @@ class Listener::State {
     context().restarts = Restarts(last + 1);
     context().grip = {};
     context().started = false;
+    piece->notes.forgetOtherMusic();
     source_ = Source::none;
   }
 
@@ -133,7 +135,7 @@ class Listener::State {
     keyboard_.down[std::lround(pitch)] = pressed;
     if (!pressed) return;
     meter_.strike(message[2] / 127.0);
-    hearNote(pitch, time);
+    hearNote(pitch, false, time);
   }
 
   void hearPitch(double time, double pitch, double amplitude) {
@@ -276,11 +278,11 @@ class Listener::State {
     read(time + lead_, notesComing || time + lead_ < lastSound_ + deadAirPatience);
   }
 
-  void hearNote(float pitch, double time) {
+  void hearNote(float pitch, bool tracked, double time) {
     lastNote_ = time;
     if (!listening()) return;
     takeUp(Source::notes, time, 0);
-    announce(piece->notes.hear(pitch, time), time, 0);
+    announce(piece->notes.hear(pitch, tracked, time), time, 0);
   }
 
   void takePitch(double time) {
@@ -288,7 +290,7 @@ class Listener::State {
     if (!pitch) return;
     const float tuned = toWritten(*pitch + toMidi(440, context().settings.tuning) - 69);
     keyboard_.down.reset().set(std::lround(tuned));
-    hearNote(tuned, time);
+    hearNote(tuned, true, time);
   }
 
   void read(double time, bool signal) {

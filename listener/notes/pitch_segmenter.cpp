@@ -7,9 +7,10 @@ namespace colla::listener {
 namespace {
 
 constexpr double newNoteStep = 0.7;  // semitones; less takes a vibrato for notes
-constexpr double steadyStep = 0.4;   // semitones that a pitch may move while it proves itself
+constexpr double steadyStep = 0.25;  // semitones that a pitch may move at a time while it proves itself
 constexpr double proofTime = 0.025;  // seconds; more overlooks longer glitches, and is later
 constexpr double streamGap = 0.06;   // seconds; values further apart than this are each meant as a note
+constexpr double leastPull = 0.05;   // of each value on the note's pitch, which begins as their mean
 constexpr double dent = 0.4;         // a dip to this share of the amplitude, and back, repeats the note
 
 }  // namespace
@@ -25,7 +26,7 @@ void PitchSegmenter::hear(double pitch, double amplitude, double time) {
   if (note_ && stream && std::abs(pitch - *note_) < newNoteStep &&
       !(trough_ < dent * std::min(peak_, amplitude))) {
     candidate_.reset();
-    *note_ += 0.05 * (pitch - *note_);
+    *note_ += std::max(leastPull, 1 / ++values_) * (pitch - *note_);
     if (amplitude > peak_) peak_ = trough_ = amplitude;
     trough_ = std::min(trough_, amplitude);
     return;
@@ -39,6 +40,7 @@ void PitchSegmenter::hear(double pitch, double amplitude, double time) {
 std::optional<float> PitchSegmenter::take(double time) {
   if (!candidate_ || time < due_) return std::nullopt;
   note_ = candidate_;
+  values_ = 1;
   const auto pitch = static_cast<float>(*candidate_);
   candidate_.reset();
   return pitch;

@@ -17,6 +17,7 @@ class PitchSegmenter {
 
  private:
   std::optional<double> note_, candidate_;
+  double values_ = 0;  // that the note has had
   double due_ = 0, lastHeard_ = -1e9;
   double peak_ = 0, trough_ = 0;  // of the amplitude: since the note began, and since that peak
 };

@@ -1,4 +1,6 @@
 // Notes that are not the piece: another one, and noodling before the start and in waits.
+#include <cmath>
+
 #include "tests/listener/rehearsal.hpp"
 
 namespace colla::listener::testing {
@@ -9,6 +11,74 @@ Performance noodling(std::uint64_t seed, std::size_t count, bool bass = false) {
   return perform(tune(count, 100 + seed, bass), {.seed = seed, .speed = 1.3, .rubato = 0.3});
 }
 
+// Short pieces with pauses of 1 to 10 s between them, for five minutes.
+void playRecital(Rehearsal& rehearsal, std::uint64_t seed) {
+  synthesis::Random random(seed);
+  for (const double end = rehearsal.now + 300; rehearsal.now < end;) {
+    rehearsal.now += random.between(0, 8);
+    rehearsal.press(noodling(random.between(0, 9999), random.between(10, 40), random.chance(0.5)));
+  }
+}
+
+// Plays the events from `first` to before `end`, and counts those that go by before one has its cue in time.
+std::size_t missedOnEntry(Rehearsal& rehearsal, const Score& score, std::size_t first, std::size_t end) {
+  Performance entry = perform(score, {.route = route({{first, end}}), .lead = Seconds(2)});
+  const Seconds start(rehearsal.now);
+  rehearsal.press(entry);
+  for (auto& onset : entry.onsets) onset.time += start;
+  std::size_t missed = 0;
+  for (std::size_t step = 0; step < entry.onsets.size(); ++step) {
+    if (std::abs(rehearsal.lateness(entry.onsets[step])) > 0.05) missed = step + 1;
+  }
+  return missed;
+}
+
+TEST(OtherMusic, ARecitalSeldomFiresACueAndThePlayerIsFoundAfterIt) {
+  std::size_t cues = 0;
+  for (std::uint64_t seed = 1; seed <= 4; ++seed) {
+    const Score score = tune(60, seed, seed % 2 == 0);
+    Rehearsal rehearsal(score);
+    for (const std::size_t first : {0, 30}) {
+      rehearsal.cues.clear();
+      playRecital(rehearsal, seed + first);
+      cues += rehearsal.cues.size();
+      for (const auto& cue : rehearsal.cues) EXPECT_LT(cue.index - first, 5U) << seed;
+      EXPECT_LE(missedOnEntry(rehearsal, score, first, first + 30), 6U) << seed;
+    }
+  }
+  // Of some 120 pieces in the score's own key and range, an early one may begin as the score does.
+  EXPECT_LE(cues, 5U);
+}
+
+TEST(OtherMusic, APlayerWhoEntersElsewhereAfterARecitalIsFound) {
+  const Score score = tune(80, 2, true);
+  Rehearsal rehearsal(score);
+  playRecital(rehearsal, 1);
+  EXPECT_LE(missedOnEntry(rehearsal, score, 40, 70), 15U);
+}
+
+TEST(OtherMusic, TheTrustComesBackWithALongQuietOrAStart) {
+  const Score score = notes({60, 62, 64});
+  Rehearsal rehearsal(score);
+  playRecital(rehearsal, 1);
+  EXPECT_LE(rehearsal.cues.size(), 1U);
+  rehearsal.now += 30;
+  EXPECT_EQ(missedOnEntry(rehearsal, score, 0, 3), 0U);
+  playRecital(rehearsal, 2);
+  rehearsal.listener.expect(0);
+  EXPECT_EQ(missedOnEntry(rehearsal, score, 0, 3), 0U);
+}
+
+TEST(OtherMusic, TheSameFalseStartDoesNotFireAgainAndAgain) {
+  const Score score = notes({60, 62, 64, 65, 67, 69, 71, 72});
+  Rehearsal rehearsal(score);
+  for (int time = 0; time < 10; ++time) {
+    rehearsal.press(perform(notes({60, 55, 52, 48, 43, 55, 50, 47, 53, 45})));
+    rehearsal.now += 3;
+  }
+  EXPECT_EQ(rehearsal.indices(), route({{0, 1}}));
+}
+
 TEST(OtherMusic, IsLostAndNeverALeap) {
   for (std::uint64_t seed = 1; seed <= 6; ++seed) {
     const bool bass = seed % 2 == 0;
@@ -17,7 +87,7 @@ TEST(OtherMusic, IsLostAndNeverALeap) {
     EXPECT_EQ(rehearsal.gaugeAt(rehearsal.now - 1.5).status, Status::lost) << seed;
     // Some of them begin like the score.
     EXPECT_LE(rehearsal.cues.size(), 3U) << seed;
-    for (const auto& cue : rehearsal.cues) EXPECT_LT(cue.index, 6U) << seed;
+    for (const auto& cue : rehearsal.cues) EXPECT_LT(cue.index, 3U) << seed;
   }
 }
 
@@ -57,7 +127,6 @@ TEST(OtherMusic, AFalseStartFallsBackToWaiting) {
   rehearsal.take(rehearsal.listener.advanceTo(Seconds(rehearsal.now += 2)));
   EXPECT_EQ(rehearsal.indices(), route({{0, 1}}));
   EXPECT_EQ(rehearsal.gauges.back().status, Status::waiting);
-  rehearsal.cues.clear();
   rehearsal.press(perform(score));
   EXPECT_EQ(rehearsal.indices(), route({{0, 8}}));
 }

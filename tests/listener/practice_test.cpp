@@ -29,6 +29,20 @@ TEST_P(EitherInput, FollowsALoopFromItsFirstNoteOnceItHasBeenPlayed) {
     EXPECT_NEAR(rehearsal.lateness(performance.onsets[step]), 0, 0.15) << step;
 }
 
+TEST(Practice, ALoopIsTakenUpAgainAfterAFewNotesThatAreNotInIt) {
+  const Score score = tune(30, 2);
+  Rehearsal rehearsal(score);
+  rehearsal.press(perform(
+      score, {.route = route({{0, 16}, {8, 16}, {8, 16}}), .stops = {{16, Seconds(2)}, {24, Seconds(2)}}}));
+  rehearsal.press(perform(notes({85, 87, 90, 82})));
+  rehearsal.now -= 1;
+  Performance again = perform(score, {.route = route({{8, 16}}), .lead = {}});
+  const Seconds start(rehearsal.now);
+  rehearsal.press(again);
+  for (const auto& onset : std::span(again.onsets).subspan(2))
+    EXPECT_NEAR(rehearsal.lateness({onset.event, onset.time + start}), 0, 0.01) << onset.event;
+}
+
 TEST_P(EitherInput, GoesBackAfterAStopThoughTheSamePassageLiesNearerAhead) {
   const Score strain = tune(10, 5);
   const Score score = joined({tune(4, 2), strain, tune(30, 8), strain});
