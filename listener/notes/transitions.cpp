@@ -24,7 +24,7 @@ constexpr float ornamentRate = 1;
 constexpr float ornamentSemitones = 3.5F;
 constexpr float ornamentSeconds = 0.2F;
 // A voice scoops and wavers, and a tracker makes notes of that: at this rate, and this near the key.
-constexpr float waverRate = 0.1F;
+constexpr float waverRate = 0.05F;
 constexpr float waverSemitones = 1.5F;
 
 // Scales a slip on the pitch that comes next but one, which more often means that a note was left out.
@@ -37,7 +37,7 @@ constexpr float wrongOctaveChance = 0.005F;
 constexpr float octaveSlipChance = 0.001F;
 constexpr float octaveReturnChance = 0.2F;
 // A first note that is this many semitones from the known tuning waits for the next to bear it out.
-constexpr float farTuning = 0.65F;
+constexpr float farTuning = 0.8F;
 
 // Other music begins at any note, or at a rate for each second of a wait. More gives up on a messy
 // passage sooner, and less lets more of another piece fire cues.
@@ -49,7 +49,6 @@ constexpr int fullChord = 3;            // keys
 // After a stop or a leap, a hypothesis has to prove itself by the right notes of these events, and of one
 // more for each nat of lost trust. More fires fewer cues in another piece, and loses a messy player sooner.
 constexpr float provingEvents = 4;
-constexpr int retakeEvents = 16;  // one who goes back by fewer is practising, whatever the trust
 // Until then, a slip is at most this share as likely as the same note in other music.
 constexpr float unprovenSlipShare = 0.15F;
 // A stop is a note that comes later than this many times its due, and these seconds.
@@ -343,13 +342,12 @@ void Transitions::leap() {
   for (const Leap& leap : context_.leaps.propose(context_.reporter.reported(), context_.started, best.pace)) {
     const KeyMatch::Fit first = match.fit(leap.node);
     if (first.key < 0) continue;
-    const int back = context_.reporter.reported() - leap.node;
     Hypothesis child{.trail = best.trail,
                      .octave = best.octave,
                      .intonation = best.intonation,
                      .playedBefore = ~0U,
                      .slips = best.slips.rested(),
-                     .unproven = provingEvents + (back >= 0 && back < retakeEvents ? 0 : distrust_),
+                     .unproven = provingEvents + distrust_,
                      .free = chart_[leap.node].fermata,
                      .pace = best.pace,
                      .mass = (leap.chance * leapScale * chanceGain + leap.practice * practiceGain) /
