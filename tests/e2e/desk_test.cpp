@@ -1,5 +1,6 @@
 // The library, the concert lock, reloading, passages and displays, as clients meet them.
 #include <csignal>
+#include <tuple>
 
 #include "tests/e2e/harness.hpp"
 
@@ -133,6 +134,37 @@ TEST_F(Desk, TheSwitchesAndAPassageAreShared) {
   EXPECT_EQ(state.locked_tempo(), 90);
   EXPECT_EQ(state.muted_tracks(0), "track::lamps");
   EXPECT_FALSE(state.has_passage());
+}
+
+TEST_F(Desk, AClientThatConnectsLateSeesTheTuningWhoeverSetIt) {
+  using Tuning = std::tuple<double, bool, double>;
+  const auto seenByANewClient = [this] {
+    const v1::Desk desk = connect(R"("desk")").next().snapshot().desk();
+    return Tuning(desk.tuning(), desk.tuning_locked(), desk.transposition());
+  };
+  serve({"--tune", "415", "--tune-lock", "--transposition", "-9"});
+  EXPECT_EQ(seenByANewClient(), Tuning(415, true, -9));
+
+  Client& client = connect();
+  client.load("@eval_when_load {\nantescofo::tune 442.5\nantescofo::tunelock off\n}\nNOTE 60 1\n");
+  EXPECT_EQ(seenByANewClient(), Tuning(442.5, false, -9));
+
+  // The listener refuses these two.
+  client.must(R"({"command":{"name":"tune","args":[9000]}})");
+  client.must(R"({"command":{"name":"transposition","args":[25]}})");
+  EXPECT_EQ(seenByANewClient(), Tuning(442.5, false, -9));
+
+  // The lamps push these two out of the snapshot's trace.
+  client.must(R"({"command":{"name":"transposition","args":[0.5]}})");
+  client.must(R"({"command":{"name":"tunelock","args":["on"]}})");
+  std::string lamps;
+  for (int i = 0; i < 300; ++i) lamps += "lamp 1\n";
+  client.load("@eval_when_load {\n" + lamps + "}\nNOTE 60 1\n");
+  EXPECT_EQ(seenByANewClient(), Tuning(442.5, true, 0.5));
+
+  server->stop(SIGTERM);
+  serve();
+  EXPECT_EQ(seenByANewClient(), Tuning(440, false, 0));
 }
 
 TEST_F(Desk, DisplaysKeepTheirAssignmentsAndScenariosShowTheirTriggers) {

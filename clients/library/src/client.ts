@@ -150,11 +150,6 @@ export class Client extends Requests {
     return this.#subscriptions.gaps.add(listener);
   }
 
-  /** Whether the first watcher of the trace has missed no record since the server started. */
-  get traceIsWhole(): boolean {
-    return this.#subscriptions.traceIsWhole;
-  }
-
   /** Tells when the server refuses what is watched. With no listener, that is an unhandled rejection. */
   onError(listener: Listener<[CollaError]>): Unwatch {
     return this.#errors.add(listener);

@@ -124,7 +124,6 @@ export class Subscriptions {
   #restarted = false;
   #changed = false;
   #awaitingSnapshot = false;
-  #traceIsWhole = true;
 
   constructor(subscribe: (wanted: Wanted) => void) {
     this.#subscribe = subscribe;
@@ -132,10 +131,6 @@ export class Subscriptions {
 
   get position(): Position | undefined {
     return this.#topics.position.latest;
-  }
-
-  get traceIsWhole(): boolean {
-    return this.#traceIsWhole;
   }
 
   watch<Name extends keyof Topics>(name: Name, listener: Listener<[Topics[Name]]>): Unwatch {
@@ -185,10 +180,6 @@ export class Subscriptions {
       const channel = this.#channel(topic, variable);
       if (channel?.watched) channel.number = number;
     }
-
-    const total = trace.number ?? 0n;
-    const given = this.#traceIsWhole && !restarted ? (seen.trace ?? 0n) : 0n;
-    this.#traceIsWhole = total - (given <= total ? given : 0n) <= snapshot.trace.length;
 
     // A score is costly to lay out, and every reconnection brings it again.
     if (restarted || snapshot.score?.revision !== score.latest?.revision) score.set(snapshot.score);

@@ -18,7 +18,6 @@ DeskTopic::DeskTopic(web::ApiServer& api, EngineService& engine, Strand& disk, C
   lock_.set(options.locked.value_or(requested_.locked()));
   autoReload_ = options.autoReload.value_or(requested_.auto_reload());
   if (lock_.isOn()) console::info("the concert lock is on; \"colla ctl unlock\" lifts it");
-  shown_.set_follower_on(true);
 
   api.routes().add(v1::Request::kSetDesk, [this](const web::CallPtr& call) { setDesk(call); });
   api.routes().add(v1::Request::kRepeatPassage, [this](const web::CallPtr& call) {
@@ -42,9 +41,7 @@ void DeskTopic::read(const std::vector<Entry>& entries) {
     const auto* record = std::get_if<engine::Record>(&entry.body);
     const auto* setting =
         record != nullptr ? std::get_if<engine::record::ListenerSetting>(&record->body) : nullptr;
-    if (setting == nullptr || setting->name != "suivi" || setting->args.empty()) continue;
-    shown_.set_follower_on(setting->args[0].number() != 0);
-    publish();
+    if (setting != nullptr && listening_.take(*setting)) publish();
   }
 }
 
@@ -71,6 +68,10 @@ void DeskTopic::show(const engine::Status& status) {
 void DeskTopic::publish() {
   shown_.set_locked(lock_.isOn());
   shown_.set_auto_reload(autoReload_);
+  shown_.set_follower_on(listening_.detecting());
+  shown_.set_tuning(listening_.tuning());
+  shown_.set_tuning_locked(listening_.tuningLocked());
+  shown_.set_transposition(listening_.transposition());
   shown_.clear_passage();
   if (const std::optional<v1::Passage>& passage = repeat_.passage()) *shown_.mutable_passage() = *passage;
   broadcaster_.publishState(v1::TOPIC_DESK, shown_, serverTime());

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "server/follower/listener_commands.hpp"
 #include "server/requests/concert_lock.hpp"
 #include "server/requests/desk/engine_polling.hpp"
 #include "server/requests/desk/passage_repeat.hpp"
@@ -46,6 +47,7 @@ class DeskTopic {
   std::atomic<bool> autoReload_ = false;
   const SavedSetting<v1::SetDesk> saved_;
   v1::SetDesk requested_;  // by all requests so far, this server's and earlier ones'
+  follower::SettingsMirror listening_;
   v1::Desk shown_;
   PassageRepeat repeat_;
   EnginePolling polling_;

@@ -104,7 +104,7 @@ test("the tuning that was found is kept with one click, also under the concert l
     .toEqual([`tune ${hertz}`, "tunelock 1", "tunelock 0", "transposition -2", "tune 442"]);
 });
 
-test("the tuning is shown as the server has it, or as not known", async () => {
+test("the tuning is shown as the server has it, also on a page that is opened late", async () => {
   const server = await RealServer.start("--tune", "415", "--tune-lock", "--transposition", "-9");
   const client = await server.client();
   const dashboard = await open(server);
@@ -117,15 +117,16 @@ test("the tuning is shown as the server has it, or as not known", async () => {
 
   await client.loadScore(`@eval_when_load {\n${"lamp 1\n".repeat(200)}}\nNOTE C4 1\n`);
   await dashboard.page.reload();
-  await dashboard.shows("Tuning", "May be locked");
-  expect(await dashboard.named("A, Hz").inputValue()).toBe("");
-  await dashboard.press("Release");
-  await dashboard.page.getByRole("switch", { name: "Tuning lock", checked: false }).waitFor();
+  await dashboard.shows("Input", "The tuning is locked at A = 415; transposition +0.5");
+  await dashboard.page.getByRole("switch", { name: "Tuning lock", checked: true }).waitFor();
+  expect(await dashboard.named("A, Hz").inputValue()).toBe("415");
+  expect(await dashboard.named("Transposition, semitones").inputValue()).toBe("0.5");
 
   await server.kill();
   await server.run();
   await expect.poll(() => dashboard.named("A, Hz").inputValue()).toBe("440");
   expect(await dashboard.named("Transposition, semitones").inputValue()).toBe("0");
+  await dashboard.page.getByRole("switch", { name: "Tuning lock", checked: false }).waitFor();
 });
 
 test("a route takes a receiver's messages to its address", async () => {

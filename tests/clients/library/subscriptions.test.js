@@ -163,20 +163,6 @@ describe("what is lost for good", () => {
     expect(seen).toEqual([1, 2, "lost undefined", 1, 2, 3]);
   });
 
-  test("leaves the trace incomplete until the server restarts", async () => {
-    const { server, client, snapshot } = await tracing();
-    snapshot(2, 4, true);
-    expect(client.traceIsWhole).toBe(true);
-    snapshot(6, 7, true);
-    snapshot(6, 8, true);
-    expect(client.traceIsWhole).toBe(false);
-    server.instance = "second";
-    server.cut();
-    await pass(1000);
-    snapshot(1, 3);
-    expect(client.traceIsWhole).toBe(true);
-  });
-
   test("is counted for messages, which are never delivered late", async () => {
     const { server, client } = await connected();
     const seen = [];

@@ -1,6 +1,6 @@
 import {
   TransportState,
-  type Client,
+  type Desk,
   type Gap,
   type Meters,
   type Plot,
@@ -17,7 +17,7 @@ import { TraceLog, type NumberedLine } from "../state/trace-log";
 import { counted } from "../text/format";
 import { lineOf, type LineKind } from "../text/records";
 import { CLIP_LEVEL } from "./input/sound-check";
-import { DEFAULT_TUNING, tuningSetBy, type Tuning } from "./input/tuning";
+import { sameTuning } from "./input/tuning";
 
 // A new title pushes the oldest plot out.
 const MOST_PLOTS = 6;
@@ -36,17 +36,15 @@ export class Monitor {
   scenarios: Scenario[] = $state.raw([]);
   fragile: FragileSpot[] = $state.raw([]);
 
-  readonly #client: Client;
   readonly #log = new TraceLog();
   readonly #tempo = new TempoCurve();
-  #traceIsWhole = $state(true);
-  #tuningSet: Tuning = $state.raw({});
   #logVersion = $state(0);
   #tempoVersion = $state(0);
   #firstOfScore = 0;
   #errors = 0;
   #plots: Plot[] = [];
   #lastClip = -Infinity;
+  #desk: Desk | undefined;
   #analysed: Timeline | undefined;
 
   readonly #repaintTempo = paced(() => this.#tempoVersion++);
@@ -57,10 +55,11 @@ export class Monitor {
   });
 
   constructor(session: Session) {
-    const client = (this.#client = session.client);
+    const { client } = session;
     $effect(() => client.watch("trace", (record) => this.#take(record)));
     $effect(() => client.onGap((gap) => this.#noteGap(gap)));
     $effect(() => client.watch("meters", (meters) => this.#measure(meters)));
+    $effect(() => client.watch("desk", (desk) => this.#followTuning(desk)));
     $effect(() => client.watch("scenarios", ({ scenarios }) => (this.scenarios = scenarios)));
     $effect(() => client.watch("score", () => this.#forgetRun()));
     $effect(() => this.#analyse(session));
@@ -82,11 +81,6 @@ export class Monitor {
     return [...this.#tempo.points];
   }
 
-  /** The defaults hold only if no record that may have changed them was missed. */
-  get tuning(): Tuning {
-    return { ...(this.#traceIsWhole && DEFAULT_TUNING), ...this.#tuningSet };
-  }
-
   clearTrace(): void {
     this.#log.clear();
     this.#errors = 0;
@@ -99,7 +93,6 @@ export class Monitor {
 
   #take(record: TraceRecord): void {
     this.missed.take(record);
-    this.#followTuning(record);
     if (this.#tempo.take(record)) this.#repaintTempo();
     if (record.body.case === "plot") this.#keepPlot(record.body.value);
     const line = lineOf(record);
@@ -109,15 +102,10 @@ export class Monitor {
     this.#repaint();
   }
 
-  #followTuning(record: TraceRecord): void {
-    this.#traceIsWhole = this.#client.traceIsWhole;
-    const set = tuningSetBy(record);
-    if (!set) return;
-    const before = this.tuning;
-    this.#tuningSet = { ...this.#tuningSet, ...set };
-    // A score may say the same at each start. Only a change makes the listener forget what it found.
-    if (Object.entries(set).some(([key, value]) => before[key as keyof Tuning] !== value))
-      this.foundA4 = undefined;
+  // A change of these settings makes the listener forget what it found.
+  #followTuning(desk: Desk): void {
+    if (this.#desk && !sameTuning(this.#desk, desk)) this.foundA4 = undefined;
+    this.#desk = desk;
   }
 
   #keepPlot(plot: Plot): void {
@@ -128,9 +116,7 @@ export class Monitor {
 
   #noteGap({ topic, lost }: Gap): void {
     if (topic !== "trace") return;
-    this.#traceIsWhole = this.#client.traceIsWhole;
-    this.#tuningSet = {};
-    this.foundA4 = undefined;
+    if (lost === undefined) this.foundA4 = undefined;
     const text =
       lost === undefined ? "the server was restarted" : `${counted(lost, "record")} did not reach this page`;
     this.#log.add({ kind: "warning", head: "gap", text });

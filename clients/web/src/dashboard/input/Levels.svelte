@@ -35,7 +35,7 @@
     text={live?.confidence ? `${Math.round(live.confidence * 100)} %` : "–"}
     colour="var(--{listenerState(session.status).tone})"
   />
-  <p class="muted">{tuningLine(monitor.tuning, live && monitor.foundA4)}</p>
+  <p class="muted">{tuningLine(session.desk, live && monitor.foundA4)}</p>
 </div>
 
 <style>

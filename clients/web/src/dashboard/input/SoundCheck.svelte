@@ -47,7 +47,7 @@
   function next(): void {
     if (index === undefined) readings = { quiet: [], loud: [], soft: [] };
     const isLast = index === STEPS.length - 1;
-    result = isLast ? findings(readings, monitor.tuning.locked) : [];
+    result = isLast ? findings(readings, session.desk?.tuningLocked) : [];
     // A single finding says that nothing was heard.
     if (isLast) monitor.foundA4 = result.length > 1 ? a4In(readings.soft) : undefined;
     index = isLast ? undefined : (index ?? -1) + 1;

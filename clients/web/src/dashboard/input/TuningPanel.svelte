@@ -14,7 +14,9 @@
   let refusals = $state(0);
 
   const refusal = $derived(session.refusal("command"));
-  const { a4, locked, transposition } = $derived(monitor.tuning);
+  const a4 = $derived(session.desk?.tuning);
+  const locked = $derived(session.desk?.tuningLocked ?? false);
+  const transposition = $derived(session.desk?.transposition ?? 0);
   const found = $derived(locked ? undefined : monitor.foundA4);
   let typed = $derived((void refusals, a4));
   let chosen = $derived((void refusals, transposition));
@@ -47,7 +49,6 @@
           min={LOWEST_A4}
           max={HIGHEST_A4}
           step="any"
-          placeholder="?"
           bind:value={typed}
           onchange={({ currentTarget }) => tune(currentTarget.valueAsNumber)}
         />
@@ -61,21 +62,13 @@
         {found ? `Keep A = ${found}` : "Keep A"}
       </button>
     </div>
-    {#if locked === undefined}
-      <div class="row">
-        <span>May be locked</span>
-        <button onclick={() => send("tunelock", true)}>Lock</button>
-        <button onclick={() => send("tunelock", false)}>Release</button>
-      </div>
-    {:else}
-      <Switch
-        name="Tuning lock"
-        remark={locked ? "The listener keeps to this A." : "The listener searches near this A."}
-        on={locked}
-        {refusal}
-        onchange={(on) => send("tunelock", on)}
-      />
-    {/if}
+    <Switch
+      name="Tuning lock"
+      remark={locked ? "The listener keeps to this A." : "The listener searches near this A."}
+      on={locked}
+      {refusal}
+      onchange={(on) => send("tunelock", on)}
+    />
     <label class="row">
       Transposition
       <select
@@ -83,16 +76,12 @@
         bind:value={chosen}
         onchange={({ currentTarget }) => send("transposition", Number(currentTarget.value))}
       >
-        {#if transposition === undefined}<option value={undefined} disabled>Not known</option>{/if}
         {#each transpositions(transposition) as { semitones, text } (semitones)}
           <option value={semitones}>{text}</option>
         {/each}
       </select>
     </label>
   </fieldset>
-  {#if [a4, locked, transposition].includes(undefined)}
-    <p class="muted">This page missed part of the server's trace. Set a value again to be sure of it.</p>
-  {/if}
 </Panel>
 
 <style>
