@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "server/follower/listener_commands.hpp"
 #include "server/support/metrics.hpp"
 
 namespace colla::server {
@@ -18,6 +19,11 @@ void StreamWriter::add(engine::Record&& record) {
     slot = std::move(record);
   } else if (std::holds_alternative<record::Position>(record.body)) {
     held_[""] = std::move(record);
+  } else if (const auto* setting = std::get_if<record::ListenerSetting>(&record.body);
+             setting != nullptr && follower::SettingsMirror().take(*setting)) {
+    // The desk shows these. One that the listener refuses must not take the place of one that it obeyed.
+    engine::Record& slot = held_["antescofo::" + setting->name];
+    slot = std::move(record);
   } else {
     ++dropped_;
     warning_.time = time;

@@ -15,8 +15,8 @@ class StreamWriter {
   StreamWriter(StreamReader reader, std::size_t backlogLimit)
       : reader_(std::move(reader)), limit_(backlogLimit) {}
 
-  // Past the limit, only the last position and value of each variable are kept, and the trace's
-  // records are counted and dropped; a warning later says how many.
+  // Past the limit, only the last position and the last value of each variable and listener's setting are
+  // kept. The trace's other records are counted and dropped; a warning later says how many.
   void add(engine::Record&& record);
   // Never dropped.
   void add(engine::Seconds time, Entry::Body body);
@@ -31,7 +31,7 @@ class StreamWriter {
   std::vector<Entry> batch_;
   std::shared_ptr<std::atomic<std::size_t>> unread_ = std::make_shared<std::atomic<std::size_t>>(0);
   bool shedding_ = false;
-  std::map<std::string, engine::Record> held_;  // by variable; the position has no name
+  std::map<std::string, engine::Record> held_;  // by variable or command; the position has no name
   std::size_t dropped_ = 0;
   engine::Record warning_;
 };

@@ -277,5 +277,25 @@ TEST(StreamWriter, BoundsItsBacklogAndSaysWhatItDropped) {
   EXPECT_EQ(unread[0]->at(0).seq, 11U);
 }
 
+TEST(StreamWriter, KeepsTheLastSettingsThatTheListenerObeyedWhileItDrops) {
+  std::vector<Batch> unread;
+  StreamWriter writer([&](const Batch& batch) { unread.push_back(batch); }, 10);
+  for (int i = 0; i < 10; ++i) writer.add({{}, {}, record::Message{"m", {}}});
+  for (const double hertz : {430.0, 415.0, 9000.0})
+    writer.add({{}, {}, record::ListenerSetting{"tune", {{hertz}}}});
+  writer.add({{}, {}, record::ListenerSetting{"tunelock", {{true}}}});
+  writer.flush();
+  unread.clear();
+  writer.flush();
+
+  std::vector<std::pair<std::string, double>> kept;
+  for (const Entry& entry : *unread.at(0)) {
+    if (const auto* setting =
+            std::get_if<record::ListenerSetting>(&std::get<engine::Record>(entry.body).body))
+      kept.emplace_back(setting->name, setting->args.at(0).number().value_or(-1));
+  }
+  EXPECT_EQ(kept, (decltype(kept){{"tune", 415}, {"tunelock", 1}}));
+}
+
 }  // namespace
 }  // namespace colla::server::web
