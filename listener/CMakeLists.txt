@@ -8,7 +8,8 @@ colla_precompile(colla_listener ${standard_headers})
 colla_hot(colla_listener)
 
 # Makes the note model's training data; built on request by scripts/note-model/train.
-file(GLOB example_sources ${PROJECT_SOURCE_DIR}/scripts/note-model/*.cpp)
+file(GLOB example_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/scripts/note-model/*.cpp)
 add_executable(colla_note_examples EXCLUDE_FROM_ALL ${example_sources})
 colla_settings(colla_note_examples)
-target_link_libraries(colla_note_examples PRIVATE colla_listener PkgConfig::FFTW)
+pkg_check_modules(FLUIDSYNTH REQUIRED IMPORTED_TARGET fluidsynth)
+target_link_libraries(colla_note_examples PRIVATE colla_listener PkgConfig::FFTW PkgConfig::FLUIDSYNTH)

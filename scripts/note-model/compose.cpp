@@ -121,7 +121,7 @@ Part makePiano(Random& random) {
 
 Part makeSolo(Random& random) {
   const double draw = random.uniform();
-  if (draw < 0.27)
+  if (draw < 0.3)
     return makeLine(random, Family::sung, makePulse(random, 0.15, 0.7), random.between(45, 76), 0.1);
   if (draw < 0.55)
     return makeLine(random, Family::bowed, makePulse(random, 0.08, 1.2), random.between(48, 88), 0.1);
@@ -148,10 +148,7 @@ std::vector<Part> makeEnsemble(Random& random, bool led) {
   return parts;
 }
 
-}  // namespace
-
-std::vector<Part> compose(Texture texture, Random& random) {
-  if (random.chance(0.14)) return {};
+std::vector<Part> makeParts(Texture texture, Random& random) {
   const double draw = random.uniform();
   if (texture == Texture::chords) {
     if (draw < 0.45) return {makePiano(random)};
@@ -159,6 +156,17 @@ std::vector<Part> compose(Texture texture, Random& random) {
   }
   if (draw < 0.8) return {makeSolo(random)};
   return draw < 0.94 ? makeEnsemble(random, true) : std::vector{makeSolo(random), makePiano(random)};
+}
+
+}  // namespace
+
+std::vector<Part> compose(Texture texture, Random& random) {
+  if (random.chance(0.14)) return {};
+  std::vector<Part> parts = makeParts(texture, random);
+  const Seconds entry(random.chance(0.12) ? random.uniform(2, 5) : 0);
+  for (Part& part : parts)
+    std::erase_if(part.notes, [&](const PlayedNote& note) { return note.start < entry; });
+  return parts;
 }
 
 }  // namespace colla::training

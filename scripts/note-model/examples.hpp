@@ -1,6 +1,7 @@
 // Random music in random rooms, for the note model to learn from.
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "listener/audio/taps.hpp"
@@ -21,10 +22,16 @@ struct Part {
   std::vector<PlayedNote> notes;  // in order
 };
 
-// Mostly a soloist for a melody, and mostly a piano or an ensemble for chords; now and then nobody.
+// Mostly a soloist for a melody, and mostly a piano or an ensemble for chords; now and then nobody,
+// or nobody until some seconds in.
 std::vector<Part> compose(Texture texture, Random& random);
 
-// Adds a room, a microphone's colour, noise, hum, knocks and coughs.
+double rms(const std::vector<float>& sound);
+
+// From a few pairs of hands to a full house, from the start of a clip until `end`.
+std::vector<float> applaud(Seconds end, double rate, Random& random);
+
+// Adds knocks and coughs, a room, noise, hum and a microphone.
 void record(std::vector<float>& sound, double rate, Random& random);
 
 }  // namespace colla::training

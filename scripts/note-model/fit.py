@@ -1,17 +1,19 @@
-"""Fits the note model: fit.py EXAMPLES ROUNDS OUTPUT [START]
+"""Fits the note model: fit.py EXAMPLES melody|chords|both ROUNDS OUTPUT [START]
 
 One small recurrent network is shared by every key. It must match listener/audio/note_network.cpp.
-The weights are also left in EXAMPLES/weights.npz, and START names such a file to go on from.
+Its outputs are the phases of a note, and then whether a sound on that key is talk.
+START names the OUTPUT of an earlier fit, to go on from.
 """
 import sys
 from pathlib import Path
 
 import numpy as np
 
-EMBED, STATE = 48, 40
+EMBED, STATE = 64, 48
 BATCH, SPAN = 128, 50  # keys in a batch; frames between updates
 STREAMS = 16  # batches under way at once; a round is one update from each
 FRESH_WEIGHT = 4  # onsets are rare, and are what the follower needs most
+TALK_WEIGHT = 0.4  # of telling talk from notes, beside telling the phases apart
 F = np.float32
 
 
@@ -22,7 +24,8 @@ class Examples:
         width = planes * bins + summary + 1
         self.features = np.memmap(folder / "features", np.int8, "r").reshape(-1, self.frames, width)
         self.labels = np.fromfile(folder / "labels", np.int8).reshape(-1, self.frames, self.keys)
-        self.played = [np.nonzero(clip == 1)[1] for clip in self.labels]
+        self.played = [np.r_[np.nonzero(clip == 1)[1], np.nonzero(clip[::25] == self.phases)[1]]
+                       for clip in self.labels]
         self.columns = np.array([
             [plane * bins + 3 * key + offset if 0 <= 3 * key + offset < bins else width - 1 for plane, offset in taps]
             + list(range(planes * bins, width - 1)) for key in range(self.keys)])
@@ -63,11 +66,17 @@ def initial(examples, random):
     return {"embed": matrix(examples.inputs, EMBED, 2), "embedBias": np.zeros(EMBED, F),
             "drive": matrix(EMBED, 2 * STATE), "recur": matrix(STATE, 2 * STATE, 0.5),
             "cellBias": np.concatenate([np.linspace(-1.5, 0.5, STATE), np.zeros(STATE)]).astype(F),
-            "out": matrix(STATE, examples.phases), "outBias": np.zeros(examples.phases, F)}
+            "out": matrix(STATE, examples.phases + 1), "outBias": np.zeros(examples.phases + 1, F)}
+
+
+def label_weights(phases: int) -> tuple[np.ndarray, np.ndarray]:
+    """How much a label counts for the phases, and for talk. After the phases come talk and, as -1, unsure."""
+    fresh = [FRESH_WEIGHT] * (phases - 2)
+    return np.array([1, *fresh, 1, 0, 0], F), F(TALK_WEIGHT) * np.array([0, *fresh, 1, FRESH_WEIGHT, 0], F)
 
 
 def step(w, x, y, state, learn=True):
-    """Returns the loss, the weight of each phase, the last state and the gradients."""
+    """Returns the loss, the last state and the gradients."""
     x = x.reshape(SPAN * BATCH, -1)
     embedded = np.maximum(x @ w["embed"] + w["embedBias"], 0)
     cells = (embedded @ w["drive"] + w["cellBias"]).reshape(SPAN, BATCH, -1)
@@ -81,17 +90,21 @@ def step(w, x, y, state, learn=True):
         np.subtract(cells[t, :, STATE:], states[t], out=moves[t])
         states[t + 1] = states[t] + gates[t] * moves[t]
     flat = states[1:].reshape(-1, STATE)
-    odds = np.exp(w["out"].T @ flat.T + w["outBias"][:, None])
+    outputs = np.exp(w["out"].T @ flat.T + w["outBias"][:, None])
+    odds, talk = outputs[:-1], outputs[-1]
     odds /= odds.sum(0)
+    talk /= 1 + talk
     y, rows = y.ravel(), np.arange(SPAN * BATCH)
-    weight = np.array([1] + [FRESH_WEIGHT] * (len(odds) - 2) + [1, 0], F)[y] / F(len(y))
-    loss = -(weight * np.log(odds[y, rows] + 1e-9)).sum()
-    seen = np.bincount(np.maximum(y, 0), weight, len(odds))
+    spoken = y == len(odds)
+    weight, talk_weight = (table[y] / F(len(y)) for table in label_weights(len(odds)))
+    loss = -(weight * np.log(outputs[y, rows] + 1e-9) + talk_weight * np.log(abs(talk - ~spoken) + 1e-9)).sum()
     if not learn:
-        return loss, seen, states[-1], None
+        return loss, states[-1], None
 
-    odds[y, rows] -= 1
-    d_out = (odds * weight).T
+    outputs[np.where(y < 0, 0, y), rows] -= 1
+    odds *= weight
+    talk *= talk_weight
+    d_out = outputs.T
     d_states = (d_out @ w["out"].T).reshape(SPAN, BATCH, STATE)
     d_state = np.zeros((BATCH, STATE), F)
     back = np.ascontiguousarray(w["recur"].T)
@@ -103,7 +116,7 @@ def step(w, x, y, state, learn=True):
     d_cells = cells.reshape(SPAN * BATCH, -1)
     d_embedded = (d_cells @ w["drive"].T) * (embedded > 0)
     ones = np.ones(len(y), F)
-    return loss, seen, states[-1], {
+    return loss, states[-1], {
         "embed": x.T @ d_embedded, "embedBias": ones @ d_embedded, "drive": embedded.T @ d_cells,
         "recur": states[:-1].reshape(-1, STATE).T @ d_cells, "cellBias": ones @ d_cells,
         "out": flat.T @ d_out, "outBias": ones @ d_out}
@@ -137,8 +150,8 @@ def stream(weights, examples, clips, random):
     while True:
         state = 0
         for x, y in examples.batch(clips, random):
-            _, seen, state, gradients = step(weights, x, y, state)
-            yield seen, gradients
+            _, state, gradients = step(weights, x, y, state)
+            yield gradients
 
 
 def held_out_loss(weights, examples, clips):
@@ -146,7 +159,7 @@ def held_out_loss(weights, examples, clips):
     for _ in range(6):
         state = 0
         for x, y in examples.batch(clips, random):
-            loss, _, state, _ = step(weights, x, y, state, learn=False)
+            loss, state, _ = step(weights, x, y, state, learn=False)
             losses.append(loss)
     return np.mean(losses)
 
@@ -160,25 +173,43 @@ def save(w, prior, path):
     path.write_text("// Written by scripts/note-model/train. The unit is 1/1024.\n" + "\n".join(rows) + "\n")
 
 
-def main():
-    examples, rounds, output = Examples(Path(sys.argv[1])), int(sys.argv[2]), Path(sys.argv[3])
-    random = np.random.default_rng(1)
-    held_out, clips = np.split(np.arange(len(examples.labels)), [100])
-    weights = dict(np.load(sys.argv[4])) if len(sys.argv) > 4 else initial(examples, random)
-    optimisers, prior = {name: Soap(weight) for name, weight in weights.items()}, np.zeros(examples.phases)
+def load(path: Path, prior: np.ndarray) -> dict[str, np.ndarray]:
+    """Undoes `save`."""
+    rows = [np.array(line.split(",")[:-1], F) / 1024 for line in path.read_text().splitlines()[1:]]
+    embed, cells, out = (np.array(layer).T for layer in
+                         (rows[:EMBED], rows[EMBED:EMBED + 2 * STATE], rows[EMBED + 2 * STATE:]))
+    weights = {"embedBias": embed[0], "embed": embed[1:], "cellBias": cells[0], "drive": cells[1:1 + EMBED],
+               "recur": cells[1 + EMBED:], "outBias": out[0] + np.log(prior), "out": out[1:]}
+    return {name: np.ascontiguousarray(weight, F) for name, weight in weights.items()}
+
+
+def prior_odds(examples: Examples, clips: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """The share of each phase in the loss, and then the odds of talk against a note."""
+    labels = np.concatenate([y.ravel() for _ in range(STREAMS) for _, y in examples.batch(clips, random)])
+    phases, talk = (np.bincount(labels[labels >= 0]) * table[:-1] for table in label_weights(examples.phases))
+    return np.r_[phases[:-1] / phases.sum(), talk[-1] / talk[:-1].sum()]
+
+
+def main() -> None:
+    folder, texture, rounds, output, *start = sys.argv[1:]
+    examples, rounds, random = Examples(Path(folder)), int(rounds), np.random.default_rng(1)
+    clips = np.arange(len(examples.labels))
+    held_out, clips = np.split({"melody": clips[::2], "chords": clips[1::2], "both": clips}[texture], [100])
+    prior = prior_odds(examples, clips, random)
+    weights = load(Path(start[0]), prior) if start else initial(examples, random)
+    optimisers = {name: Soap(weight) for name, weight in weights.items()}
+    print(f"round 0: held-out loss {held_out_loss(weights, examples, held_out):.4f}", flush=True)
     # Taking turns keeps one update unlike the next.
     streams = [stream(weights, examples, clips, random) for _ in range(STREAMS)]
     for done in range(1, rounds + 1):
-        rate = (0.003 if len(sys.argv) > 4 else 0.005) * min(done / 5, 1, 1.3 * (1.005 - done / rounds))
-        for seen, gradients in map(next, streams):
+        rate = (0.003 if start else 0.005) * min(done / 5, 1, 1.3 * (1.005 - done / rounds))
+        for gradients in map(next, streams):
             clip = F(min(1, 0.5 / np.sqrt(sum((g * g).sum() for g in gradients.values()))))
             for name, gradient in gradients.items():
                 optimisers[name].update(clip * gradient, rate)
-            prior += seen
         if done % 100 == 0 or done == rounds:
             print(f"round {done}: held-out loss {held_out_loss(weights, examples, held_out):.4f}", flush=True)
-            save(weights, prior / prior.sum(), output)
-    np.savez(Path(sys.argv[1]) / "weights.npz", **weights)
+            save(weights, prior, Path(output))
 
 
 if __name__ == "__main__":

@@ -45,12 +45,6 @@ void convolve(std::vector<float>& sound, const std::vector<float>& response) {
   sound = restore(std::move(product), sound.size());
 }
 
-double rms(const std::vector<float>& sound) {
-  double power = 0;
-  for (const float sample : sound) power += sample * sample;
-  return std::sqrt(power / static_cast<double>(sound.size()));
-}
-
 // The direct sound, a few reflections, and a tail of noise that darkens as it dies.
 std::vector<float> makeRoom(double rate, Random& random) {
   const bool hall = random.chance(0.55);
@@ -71,9 +65,13 @@ std::vector<float> makeRoom(double rate, Random& random) {
 }
 
 // Knocks, claps, coughs and pages: noise with an attack, through a resonance.
-void addBurst(std::vector<float>& sound, double rate, double level, Random& random) {
-  const double rise = random.logUniform(0.001, 0.06), fall = random.logUniform(0.008, 0.25);
-  const double angle = 2 * std::numbers::pi * random.logUniform(80, 3500) / rate;
+struct Burst {
+  double level, rise, fall, hertz;  // the times are in seconds
+};
+
+void addBurst(std::span<float> sound, double rate, const Burst& burst, Random& random) {
+  const auto [level, rise, fall, hertz] = burst;
+  const double angle = 2 * std::numbers::pi * hertz / rate;
   const double radius = std::exp(-angle / random.logUniform(1, 12)),
                gain = (1 - radius) * std::sqrt(angle) * 3;
   const std::size_t start = random.below(sound.size());
@@ -128,7 +126,7 @@ void addNoise(std::vector<float>& sound, double rate, double level, bool odd, Ra
 // Mains hum, or a fan's whine: a pitch that was always there.
 void addHum(std::vector<float>& sound, double rate, double level, Random& random) {
   const double hertz = random.chance(0.6) ? (random.chance(0.5) ? 50 : 60) : random.logUniform(80, 500);
-  for (int number = 1; number <= 6; ++number) {
+  for (int number = random.between(1, 8); number > 0; --number) {
     std::complex<double> phasor =
         std::polar(level * random.logUniform(0.1, 1) / number, random.uniform(0, 6));
     const std::complex<double> turn = std::polar(1.0, 2 * std::numbers::pi * hertz * number / rate);
@@ -136,22 +134,53 @@ void addHum(std::vector<float>& sound, double rate, double level, Random& random
   }
 }
 
+// As a telephone's or a laptop's microphone does.
+void cutBass(std::vector<float>& sound, double rate, double hertz) {
+  const double share = 1 - std::exp(-2 * std::numbers::pi * hertz / rate);
+  for (int pole = 0; pole < 2; ++pole) {
+    double low = 0;
+    for (float& sample : sound) sample -= low += share * (sample - low);
+  }
+}
+
 }  // namespace
 
+double rms(const std::vector<float>& sound) {
+  double power = 0;
+  for (const float sample : sound) power += sample * sample;
+  return std::sqrt(power / static_cast<double>(sound.size()));
+}
+
+std::vector<float> applaud(Seconds end, double rate, Random& random) {
+  std::vector<float> sound(std::lround(clipLength.count() * rate));
+  const auto part = std::span(sound).first(std::lround(std::min(end, clipLength).count() * rate));
+  const double density = random.logUniform(5, 150), fall = random.logUniform(0.002, 0.012);  // claps a second
+  const double hertz = random.logUniform(700, 2200);
+  for (auto claps = std::lround(density * end.count()); claps > 0; --claps)
+    addBurst(part, rate, {toGain(5 * random.normal()), 0.0003, fall, hertz * random.logUniform(0.5, 2)},
+             random);
+  return sound;
+}
+
 void record(std::vector<float>& sound, double rate, Random& random) {
-  const bool empty = rms(sound) == 0;
+  const bool bare = rms(sound) == 0;
   const double dry = std::max(rms(sound), 0.003);
   for (int count = random.chance(0.35) ? random.between(1, 8) : 0; count > 0; --count) {
-    addBurst(sound, rate, dry * toGain(random.uniform(-20, 8)), random);
+    addBurst(sound, rate,
+             {dry * toGain(random.uniform(-20, 8)), random.logUniform(0.001, 0.06),
+              random.logUniform(0.008, 0.25), random.logUniform(80, 3500)},
+             random);
   }
   if (random.chance(0.85)) convolve(sound, makeRoom(rate, random));
   const double level = std::max(rms(sound), 0.003);
-  if (empty || random.chance(0.9)) {
+  if (bare || random.chance(0.9)) {
     const double decibels =
-        empty ? random.uniform(-30, 20) : random.uniform(random.chance(0.25) ? -22 : -60, -8);
-    addNoise(sound, rate, level * toGain(decibels), random.chance(empty ? 0.9 : 0.35), random);
+        bare ? random.uniform(-30, 20) : random.uniform(random.chance(0.25) ? -22 : -60, -8);
+    addNoise(sound, rate, level * toGain(decibels), random.chance(bare ? 0.7 : 0.35), random);
   }
-  if (random.chance(0.15)) addHum(sound, rate, level * toGain(random.uniform(-45, -18)), random);
+  if (random.chance(bare ? 0.5 : 0.15))
+    addHum(sound, rate, level * toGain(bare ? random.uniform(-20, 20) : random.uniform(-45, -18)), random);
+  if (random.chance(0.25)) cutBass(sound, rate, random.logUniform(80, 400));
   if (random.chance(0.05)) {
     const auto limit = static_cast<float>(level * random.uniform(1.5, 3));
     for (float& sample : sound) sample = std::clamp(sample, -limit, limit);
