@@ -8,29 +8,27 @@
 namespace colla::listener {
 namespace {
 
-// A wider beam keeps more far places alive, and costs in proportion.
-constexpr float beamWidth = 80;
-constexpr std::size_t mostArrivals = 1024;
+constexpr std::size_t mostArrivals = 1024, mostHypotheses = Pruner::beamWidth + mostArrivals;
 constexpr float lightest = 5e-11F;  // a share of the whole weight
 // A way on is not tried when it has less than this weight, and this share of its parent's.
-constexpr float lightArrival = 2e-05F;
+constexpr float lightArrival = 6e-5F;
 constexpr float arrivalShare = 0.03F;
-// Beside a better hypothesis of the same event, one this much lighter is dropped, unless it is newborn.
-constexpr float rivalShare = 0.03F;
-constexpr float mergeShare =
-    0.15F;  // of their age: old hypotheses of one event that are this close become one
+// Both are this much less for a note that seems to be beginning, so that a far place or key gets its chance.
+constexpr float attackEase = 0.1F;
 
 constexpr float startRate = 3;  // the chance for each second of waiting that the next note comes
 // The log of the chance for each second that the player stops and other sound takes over, while on time and
 // when overdue by these seconds. Higher is lost sooner in another piece, and in a run of wrong notes too.
-constexpr float stopCost = -13;
+constexpr float stopCost = -15;
 constexpr float overdueStopCost = -1;
 constexpr float overdueSeconds = 2;
-// The chance that a note is left out with its time, so that the next comes in its place.
-constexpr float skipChance = 0.003F;
+// The chance that a note is left out with its time, so that the next comes in its place. Among chords it
+// is less, since the notes of one may pass for the next.
+constexpr float skipChance = 0.012F;
+constexpr float chordSkipChance = 0.003F;
 // The weight that the next event gets when a strange note comes at its time, against that note's being no
 // event at all. More finds the event after it sooner, and is later with the event itself after an ornament.
-constexpr float wrongNoteOdds = 0.1F;
+constexpr float wrongNoteOdds = 0.03F;
 constexpr float wrongNoteSeconds = 0.1F;  // how near its time that is
 // Nats a hop against a wrong note while the event before still sounds, since then it was someone else's.
 constexpr float holdingCost = 0.3F;
@@ -48,9 +46,22 @@ constexpr float firstAttack = 2.2F;   // for the note that ends a wait or a stop
 constexpr float repeatAttack = 0.8F;  // for a repeated note, which a waver in the held one may pass for
 constexpr float hookAttack = 2;
 
+// In semitones: how far from its tuning a note is looked for, and how far from the written one, octaves
+// apart.
+constexpr int widestMiss = 3, widestShift = 5;
+constexpr float habitSeconds = 5;  // longer forgets a skip's strange notes better, and lags behind a drift
+
+// Until this many events have been played, the notes beside them count for other sound. More fires fewer cues
+// in dense music that is not the piece, and is later with a soloist who begins over an accompaniment.
+constexpr int openingEvents = 3;
+
 constexpr float faintPatience = 0.3F;  // seconds
 constexpr float practiceScale = 0.3F;  // on Leap::practice, since a strike may be no note at all
-constexpr float strikeAge = 0.025F;    // how old a note is, in seconds, when it is found without the score
+// On Leap::onward while the player is playing, since a note of sound tells less than a key does. More finds a
+// cut sooner, and takes wrong notes for one.
+constexpr float onwardScale = 200;
+constexpr float chordOnwardScale = 20;  // less, since the harmonies of a piece keep coming back
+constexpr float strikeAge = 0.025F;     // how old a note is, in seconds, when it is found without the score
 
 constexpr float explainedShare = 0.3F;  // of an event's keys that must sound for it to account for the sound
 constexpr float falseStartWeight = 0.66F;  // back at the start, for the notes since to count for nothing
@@ -76,13 +87,11 @@ bool isEcho(const Context& context, const Node& node) {
 
 }  // namespace
 
-AudioDecoder::AudioDecoder(Context& context) : context_(context) {
-  const std::size_t most = static_cast<std::size_t>(beamWidth) + mostArrivals;
-  beam_.reserve(most);
-  next_.reserve(most);
+AudioDecoder::AudioDecoder(Context& context) : context_(context), pruner_(mostHypotheses) {
+  beam_.reserve(mostHypotheses);
+  next_.reserve(mostHypotheses);
   arrivals_.reserve(mostArrivals);
-  weights_.reserve(most);
-  beliefs_.reserve(most);
+  beliefs_.reserve(mostHypotheses);
 }
 
 void AudioDecoder::start(const Start& start) {
@@ -96,6 +105,7 @@ void AudioDecoder::start(const Start& start) {
            .pace = start.pace};
   best_.intonation.offset = context_.tuning;
   if (start.sounding) best_.shift = static_cast<int>(std::lround(context_.tuning - grid_));
+  habit_ = best_.intonation;
   other_ = {};
   origin_ = start.sounding ? std::nullopt : std::optional(node);
   best_.trail.node = node;
@@ -116,10 +126,11 @@ void AudioDecoder::restartFromBest() {
   beam_.assign(1, best_);
   waiting_ = best_.waiting() ? 1 : 0;
   playing_ = -1;
+  trust_ = 1;
 }
 
 void AudioDecoder::keepUp(double onset) {
-  if (!context_.reporter.hasLeft(best_.node)) return;
+  if (!context_.reporter.hasLeft(best_.node)) return gatherRests();
   const int node = context_.reporter.reported();
   best_ = {.node = node,
            .shift = best_.shift,
@@ -134,6 +145,23 @@ void AudioDecoder::keepUp(double onset) {
   restartFromBest();
 }
 
+// Silence cannot tell one rest from the next, so those that the clock has passed would keep their weight.
+void AudioDecoder::gatherRests() {
+  const int node = context_.reporter.reported();
+  const auto passed = [&](const Hypothesis& hypothesis) {
+    return hypothesis.node < node - 1 && !hypothesis.waiting() && context_.chart[hypothesis.node].rest();
+  };
+  const auto heir = std::ranges::find_if(beam_, [&](const Hypothesis& hypothesis) {
+    return hypothesis.node >= node - 1 && hypothesis.node <= node && !hypothesis.waiting();
+  });
+  if (heir == beam_.end()) return;
+  for (const Hypothesis& hypothesis : beam_) {
+    if (passed(hypothesis)) heir->weight += hypothesis.weight;
+  }
+  std::erase_if(beam_, passed);
+  playing_ = -1;
+}
+
 void AudioDecoder::forgetTuning() {
   // Without its attack, the present note cannot settle the tuning again on the keys that it had.
   const auto forget = [](Hypothesis& hypothesis) {
@@ -142,6 +170,7 @@ void AudioDecoder::forgetTuning() {
   };
   for (Hypothesis& hypothesis : beam_) forget(hypothesis);
   forget(best_);
+  habit_ = {};
 }
 
 void AudioDecoder::offer(const Arrival& arrival, float least) {
@@ -149,30 +178,46 @@ void AudioDecoder::offer(const Arrival& arrival, float least) {
 }
 
 // Shares an arrival out among the keys on which its parent's intonation may put it.
-void AudioDecoder::offerShifts(const Arrival& arrival, float least) {
-  if (arrival.weight <= least) return;
-  if (context_.chart[arrival.node].unstruck) return offer(arrival, least);
-  const Intonation intonation = beam_[arrival.parent].intonationAfter(context_.settings, grid_);
-  const int own = octavesOf(arrival.shift), reach = intonation.settled ? 1 : 3;
+void AudioDecoder::offerShifts(const Arrival& arrival, float least, const Evidence* attack) {
+  const Chart& chart = context_.chart;
+  const Node& to = chart[arrival.node];
+  const float eased = std::max(lightest * trust_, attack != nullptr ? attackEase * least : least);
+  if (arrival.weight <= eased) return;
+  if (to.unstruck) return offer(arrival, least);
+  const auto offerAt = [&](int shift, float weight) {
+    if (weight > least ||
+        (attack != nullptr && weight > eased && Match(context_, *attack, shift).attack(to, 0) > 0))
+      offer({arrival.node, shift, weight, arrival.parent, arrival.way}, eased);
+  };
+  const Hypothesis& parent = beam_[arrival.parent];
+  const Intonation intonation = parent.intonationAfter(context_.settings, grid_);
+  const float interval = chart.interval(parent.node, arrival.node);
+  // Nobody misses every note of a chord by the same amount.
+  const bool single = chart.sounds(to)[0].keyCount == 1;
+  const int own = octavesOf(arrival.shift),
+            reach = !intonation.settled || (single && attack != nullptr) ? widestMiss : 1;
   const int nearest = static_cast<int>(std::lround((intonation.settled ? intonation.offset : 0) - grid_));
   const float octaveChance = context_.started ? octaveChangeChance : octaveStartChance;
-  for (int semitones = nearest - reach; semitones <= nearest + reach; ++semitones) {
-    const float weight = arrival.weight * intonation.chanceOf(grid_ + static_cast<float>(semitones));
-    offer({arrival.node, own + semitones, weight, arrival.parent, arrival.way}, least);
-    if (!context_.chart.melodic() || weight < 1e-4F) continue;
+  for (int semitones = std::max(nearest - reach, -widestShift);
+       semitones <= std::min(nearest + reach, widestShift); ++semitones) {
+    const float pitch = grid_ + static_cast<float>(semitones);
+    if (to.hook && intonation.misses(pitch)) continue;
+    const float weight = arrival.weight * intonation.chanceOf(pitch, interval);
+    offerAt(own + semitones, weight);
+    if (!chart.melodic()) continue;
     for (const int octave : {-12, 0, 12}) {
-      if (octave != own)
-        offer({arrival.node, octave + semitones, weight * octaveChance, arrival.parent, arrival.way}, least);
+      if (octave != own) offerAt(octave + semitones, weight * octaveChance);
     }
   }
 }
 
 // Ages a hypothesis, and offers the weight that leaves it to the events that may come next.
-void AudioDecoder::moveOn(int index, float step) {
+void AudioDecoder::moveOn(int index, float step, const Evidence* attack) {
   Hypothesis& from = beam_[index];
   const Chart& chart = context_.chart;
   const Node& node = chart[from.node];
-  const float least = std::max(lightest, std::min(lightArrival, from.weight * arrivalShare));
+  const float trust = from.waiting() ? other_.trust.level(context_.started) : 1;
+  const float least = std::max(lightest * trust_, trust * std::min(lightArrival, from.weight * arrivalShare));
   // Once the player has stopped, it is no older and no less likely for waiting on.
   const bool ageless = from.waiting() || from.age > stopAge(node.seconds);
   Timing::Ways leaving = from.pending;
@@ -181,8 +226,7 @@ void AudioDecoder::moveOn(int index, float step) {
   for (int k = 0; k < wayCount; ++k) {
     before += leaving[k];
     if (ageless) {
-      leaving[k] =
-          step * (from.waiting() ? from.chances[k] * other_.trust() * startRate : leaving[k] * resumeRate);
+      leaving[k] = step * (from.waiting() ? from.chances[k] * trust * startRate : leaving[k] * resumeRate);
     } else {
       leaving[k] -= from.pending[k] *= from.chances[k];
     }
@@ -195,14 +239,16 @@ void AudioDecoder::moveOn(int index, float step) {
   for (int k = 0; k < wayCount && from.node + 1 + k <= node.barrier; ++k) {
     // Only a note can end the wait.
     if (!from.waiting() || !chart[from.node + 1 + k].unstruck)
-      offerShifts({from.node + 1 + k, from.shift, share * leaving[k], index, k}, least);
+      offerShifts({from.node + 1 + k, from.shift, share * leaving[k], index, k}, least, attack);
   }
   if (!from.waiting() && from.node + 2 <= node.barrier && !chart[from.node + 1].unstruck &&
       !chart[from.node + 2].unstruck)
-    offerShifts({from.node + 2, from.shift, share * leaving[0] * skipChance, index, 0}, least);
+    offerShifts({from.node + 2, from.shift,
+                 share * leaving[0] * (chart.melodic() ? skipChance : chordSkipChance), index, 0},
+                least, attack);
   if (from.waiting() && from.node == origin_) return;
   for (const int target : node.jumps)
-    offerShifts({target, from.shift, share * leaving[0], index, Arrival::written}, least);
+    offerShifts({target, from.shift, share * leaving[0], index, Arrival::written}, least, attack);
 }
 
 void AudioDecoder::proposeStop(float step) {
@@ -234,22 +280,24 @@ void AudioDecoder::proposeWrongNote(int pitch) {
 }
 
 void AudioDecoder::proposeLeaps(int pitch) {
-  const float trust = std::lerp(1.0F, other_.trust(), waiting_);
+  const float cutGain =
+      context_.started ? (context_.chart.melodic() ? onwardScale : chordOnwardScale) * (1 - waiting_) : 0;
   const auto propose = [&](int shift) {
     context_.leaps.hear(pitch - shift, static_cast<float>(time_ - lastStrike_));
     lastStrike_ = time_;
     if (!context_.settings.recovery || faint_) return;
     for (const Leap& leap :
-         context_.leaps.propose(context_.reporter.reported(), context_.started, best_.pace))
-      offer({leap.node, shift, trust * (leap.chance + practiceScale * leap.practice), 0, Arrival::leap},
-            lightest);
+         context_.leaps.propose(context_.reporter.reported(), context_.started, best_.pace)) {
+      const float chance = leap.chance + practiceScale * leap.practice + cutGain * leap.onward;
+      offer({leap.node, shift, trust_ * chance, 0, Arrival::leap}, lightest * trust_);
+    }
   };
   const auto shiftOf = [&](float tuning) {
     return octavesOf(best_.shift) + static_cast<int>(std::lround(tuning - grid_));
   };
-  propose(shiftOf(context_.tuning));
+  propose(shiftOf(habit_.offset));
   // A few notes may have fitted the score in some other key by chance.
-  if (shiftOf(0) != shiftOf(context_.tuning) && context_.grip.fit() < doubtfulFit) propose(shiftOf(0));
+  if (shiftOf(0) != shiftOf(habit_.offset) && context_.grip.fit() < doubtfulFit) propose(shiftOf(0));
 }
 
 AudioDecoder::Hypothesis AudioDecoder::descend(const Arrival& arrival, float step) const {
@@ -283,7 +331,7 @@ AudioDecoder::Hypothesis AudioDecoder::descend(const Arrival& arrival, float ste
   if (arrival.way == Arrival::leap) {
     child.age = strikeAge;
     child.trail.leap(arrival.node, time_);
-    if (std::abs(pitchOf(child.shift, grid_) - child.intonation.offset) > 1) child.intonation = {};
+    child.intonation = std::abs(pitchOf(child.shift, grid_) - habit_.offset) > 1 ? Intonation() : habit_;
     child.pace.doubt += 0.01F;
     return child;
   }
@@ -345,7 +393,7 @@ void AudioDecoder::admit(float step) {
 void AudioDecoder::weigh(const Evidence& evidence, float step) {
   const Chart& chart = context_.chart;
   const auto scale = static_cast<float>(step / usualHop.count());
-  const float other = fastExp((1 - cover_) * other_.hear(Match(context_, evidence, 0), step, waiting_));
+  const float other = fastExp((1 - cover_) * other_.hear(context_, evidence, waiting_));
   for (Hypothesis& hypothesis : beam_) {
     if (hypothesis.waiting()) {
       // Without recovery there is no way back to it.
@@ -387,48 +435,7 @@ void AudioDecoder::weigh(const Evidence& evidence, float step) {
   }
 }
 
-void AudioDecoder::prune() {
-  auto kept = beam_.begin();
-  float total = 0;
-  for (auto group = beam_.begin(); group != beam_.end();) {
-    auto end = group;
-    float most = 0;
-    for (; end != beam_.end() && end->place() == group->place(); ++end) {
-      most = std::max(most, end->weight);
-    }
-    for (const auto first = kept; group != end; ++group) {
-      if (group->weight < most * rivalShare && group->age > freshEnds[1] && !group->waiting()) continue;
-      total += group->weight;
-      if (kept != first) {
-        Hypothesis& younger = *(kept - 1);
-        if (younger.age > freshEnds[2] && group->age - younger.age < mergeShare * group->age &&
-            younger.trail.laps == group->trail.laps) {
-          const float weight = younger.weight + group->weight;
-          if (group->weight > younger.weight) younger = *group;
-          younger.weight = weight;
-          continue;
-        }
-      }
-      *kept++ = *group;
-    }
-  }
-  beam_.erase(kept, beam_.end());
-
-  weights_.clear();
-  total = std::max(total, 1e-30F);
-  for (Hypothesis& hypothesis : beam_) weights_.push_back(hypothesis.weight /= total);
-  float least = lightest;
-  if (const auto width = static_cast<std::ptrdiff_t>(beamWidth); std::ssize(weights_) > width) {
-    std::nth_element(weights_.begin(), weights_.begin() + width, weights_.end(), std::greater<>());
-    least = std::max(least, weights_[width]);
-  }
-  best_ = *std::max_element(beam_.begin(), beam_.end(),
-                            [](const auto& a, const auto& b) { return a.weight < b.weight; });
-  std::erase_if(beam_, [&](const Hypothesis& hypothesis) {
-    return hypothesis.weight <= least && !(faint_ && hypothesis.heard && hypothesis.weight > 0);
-  });
-  if (beam_.empty()) beam_.push_back(best_);
-}
+void AudioDecoder::prune() { best_ = pruner_.prune(beam_, lightest * trust_, faint_); }
 
 // Draws from the beam what the next hop and the readings need.
 void AudioDecoder::survey(const Evidence& evidence, float step) {
@@ -443,11 +450,12 @@ void AudioDecoder::survey(const Evidence& evidence, float step) {
       playing_ = index;
     }
   }
+  trust_ = std::pow(other_.trust.level(context_.started), waiting_);
   if (playing_ >= 0 && beam_[playing_].heard) {
     const Hypothesis& playing = beam_[playing_];
     if (chart[playing.node].rest()) {
       cover_ = playing.overdue(chart) < 0 || context_.echoes.any() ? 1 : 0;
-    } else if (phaseAt(playing.age) == held) {
+    } else if (phaseAt(playing.age) == held && (!origin_ || playing.trail.run > openingEvents)) {
       cover_ = Match(context_, evidence, playing.shift).sounding(playing.node);
     }
   }
@@ -456,9 +464,11 @@ void AudioDecoder::survey(const Evidence& evidence, float step) {
   if (best_.waiting() && best_.node == origin_) {
     if (context_.started && best_.weight > falseStartWeight) {
       context_.started = false;
+      other_.trust.takeBackStart();
       context_.tuning = best_.intonation.offset;
+      habit_ = best_.intonation;
     }
-    context_.grip.hear(step, !other_.busy());
+    context_.grip.hear(step, !other_.trust.busy());
   } else if (best_.waiting()) {
     context_.grip.hear(step * voiced, false);
   } else if (!chart[best_.node].rest()) {
@@ -466,9 +476,19 @@ void AudioDecoder::survey(const Evidence& evidence, float step) {
                                  Match(context_, evidence, best_.earlierShift).sounding(best_.earlier));
     context_.grip.hear(step * voiced, share > explainedShare * voiced);
   }
-  if (const Intonation found = best_.intonationAfter(context_.settings, grid_);
-      found.settled && context_.started && !context_.grip.lost())
-    context_.tuning = found.offset;
+  if (context_.started && !context_.grip.lost()) learnTuning(step);
+}
+
+void AudioDecoder::learnTuning(float step) {
+  const Intonation found = best_.intonationAfter(context_.settings, grid_);
+  if (!found.settled) return;
+  context_.tuning = found.offset;
+  if (habit_.settled && best_.trail.run > openingEvents) {
+    habit_.blend(found, step / habitSeconds);
+  } else if (!habit_.settled || best_.trail.entry < 0) {
+    habit_ = found;
+  }
+  habit_.stray = 0;
 }
 
 std::span<const Verdict> AudioDecoder::hear(const Evidence& evidence, double time) {
@@ -476,7 +496,8 @@ std::span<const Verdict> AudioDecoder::hear(const Evidence& evidence, double tim
   time_ = time;
   faint_ = evidence.faint();
   grid_ = evidence.tuning().grid;
-  for (int index = 0; index < std::ssize(beam_); ++index) moveOn(index, step);
+  for (int index = 0; index < std::ssize(beam_); ++index)
+    moveOn(index, step, evidence.attacked() ? &evidence : nullptr);
   proposeStop(step);
   if (const std::optional<int> pitch = evidence.strike(); pitch && !context_.echoes[*pitch % 12]) {
     proposeWrongNote(*pitch);
@@ -501,7 +522,7 @@ void AudioDecoder::coast(double time) {
   playing_ = -1;
   for (time_ = std::max(time_, time - longestCoast); time_ + step <= time;) {
     time_ += step;
-    for (int index = 0; index < std::ssize(beam_); ++index) moveOn(index, step);
+    for (int index = 0; index < std::ssize(beam_); ++index) moveOn(index, step, nullptr);
     admit(step);
     prune();
   }

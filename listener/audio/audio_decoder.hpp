@@ -8,6 +8,7 @@
 
 #include "listener/audio/hypothesis.hpp"
 #include "listener/audio/other_sound.hpp"
+#include "listener/audio/pruner.hpp"
 
 namespace colla::listener {
 
@@ -43,9 +44,11 @@ class AudioDecoder {
   };
 
   void restartFromBest();
+  void gatherRests();
   void offer(const Arrival& arrival, float least);
-  void offerShifts(const Arrival& arrival, float least);
-  void moveOn(int index, float step);
+  // `attack` is the hop's evidence, if some note seems to begin in it.
+  void offerShifts(const Arrival& arrival, float least, const Evidence* attack);
+  void moveOn(int index, float step, const Evidence* attack);
   void proposeStop(float step);
   void proposeWrongNote(int pitch);
   void proposeLeaps(int pitch);
@@ -53,6 +56,7 @@ class AudioDecoder {
   void admit(float step);
   void weigh(const Evidence& evidence, float step);
   void prune();
+  void learnTuning(float step);
   void survey(const Evidence& evidence, float step);
 
   Context& context_;
@@ -68,10 +72,13 @@ class AudioDecoder {
   float waiting_ = 0;
   int playing_ = -1;  // its index, or -1
   float cover_ = 0;
+  float trust_ = 1;  // in a new note, as far as the player is waiting; lighter hypotheses are kept to match
   std::optional<int> origin_;  // the event after which the run waits for its first note
+  // The intonation of the last few seconds. A leap takes it along, since the notes just before were misread.
+  Intonation habit_;
   OtherSound other_;
   std::vector<Arrival> arrivals_;
-  std::vector<float> weights_;
+  Pruner pruner_;
   std::vector<Belief> beliefs_;
 };
 

@@ -10,8 +10,6 @@ constexpr Seconds tuningMemory{20}, calibratingMemory{1};  // of sound; longer i
 constexpr double retuneStep = 0.02;                        // semitones
 constexpr double mostMicrotones = 0.2;  // above this share of notes, the tuning is left alone
 
-constexpr float faintestNote = 4e-4F;  // -68 dB, for the strongest partial
-
 }  // namespace
 
 Ear::Ear(double rate, const Settings& settings)
@@ -61,8 +59,7 @@ void Ear::analyse() {
     networks_[shift].hear(features, scores_);
     evidence_.take(shift, scores_, hop_);
   }
-  // A codec makes faint tones of faint noise, and until something louder comes they set the level.
-  evidence_.setFaint(features_.reference() < faintestNote);
+  evidence_.setLevel(features_.reference());
   const float voiced = 1 - evidence_.silence();
   const Tuner::Peaks peaks =
       voiced < 0.5F ? Tuner::Peaks() : tuner_.measure(features_.spectrum(), features_.reference());

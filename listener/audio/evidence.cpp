@@ -16,11 +16,16 @@ constexpr float oddsFloor = 0.4F;
 constexpr float maskedOdds = 0.15F;  // more, for a key that already sounds and may hide a new attack
 constexpr float oddsCeiling = 48;
 // Raises the floor while another key is in the same phase, since that may be a wrong note.
-constexpr float wrongNoteOdds = 0.05F;
+constexpr float wrongNoteFloor = 0.033F;
 // The share of the odds of the keys an octave away that a key takes, since octaves are easily confused.
 constexpr float octaveShare = 0.05F;
 // Likewise for the keys a semitone away, for a note out of tune.
-constexpr float neighbourShare = 0.01F;
+constexpr float neighbourShare = 0.03F;
+
+// A codec makes faint tones of faint noise, and until something louder comes they set the level.
+constexpr float faintestNote = 4e-4F;  // -68 dB, for the strongest partial
+
+constexpr float mostTalk = 8;  // log odds, either way
 
 constexpr float staleSeconds = 0.6F;  // longer trusts held notes more, and drones too
 
@@ -64,7 +69,7 @@ void Evidence::take(int third, const PhaseScores& scores, Seconds hop) {
       // Measured against the other fresh phases too, so that a clear note also tells its age.
       odds[lane] = likelihood[phase][lane] / (old[lane] + total[lane] / (oddsCeiling * prior[phase]));
     }
-    const float floor = oddsFloor + wrongNoteOdds * greatest(odds) / oddsCeiling;
+    const float floor = oddsFloor + wrongNoteFloor * greatest(odds) / oddsCeiling;
     for (int lane = 0; lane < laneCount; ++lane) {
       fresh_[phase - fresh1][third][lane] = fastLog(floor + maskedOdds * sounding_[third][lane] + odds[lane] +
                                                     octaveShare * (odds[lane - 12] + odds[lane + 12]) +
@@ -72,9 +77,14 @@ void Evidence::take(int third, const PhaseScores& scores, Seconds hop) {
     }
   }
   if (third != 0) return;
-  silence_ = 1 - greatest(sounding_[0].data());
+  const auto clearest = std::max_element(sounding_[0].begin(), sounding_[0].begin() + keyCount);
+  silence_ = 1 - *clearest;
+  talk_ = std::clamp(scores[talkRow][clearest - sounding_[0].begin()], -mostTalk, mostTalk);
+  attacked_ = greatest(fresh_[0][0].data()) > 0;
   findStrike(begun);
 }
+
+bool Evidence::faint() const { return level_ < faintestNote; }
 
 void Evidence::findStrike(const Lanes& begun) {
   strike_.reset();

@@ -23,10 +23,11 @@ class Evidence {
   // From now on, a key is looked for this many semitones higher.
   void transpose(int semitones) { transposition_ = semitones; }
   void setTuning(const Tuning& tuning) { tuning_ = tuning; }
-  void setFaint(bool faint) { faint_ = faint; }
+  void setLevel(float level) { level_ = level; }
 
+  float level() const { return level_; }  // see FeatureMaker::reference
   // Nothing so far has been loud enough to be taken for a note.
-  bool faint() const { return faint_; }
+  bool faint() const;
   const Tuning& tuning() const { return tuning_; }
   // In nats a hop: the log odds that the key `shift` semitones above `key` is in a fresh phase, against its
   // being old or silent.
@@ -34,10 +35,12 @@ class Evidence {
   float sounding(const Key& key, int shift) const { return at(sounding_, key, shift); }  // a chance
   // The same, less what has been sounding for long: a drone or a held wrong note soon stops being news.
   float novel(const Key& key, int shift) const { return at(novel_, key, shift); }
-  // The same two for every key, from lowestPitch up as it sounds.
+  // `fresh` and `novel` for every key, from lowestPitch up as it sounds.
   const Lanes& fresh(Phase phase) const { return fresh_[phase - fresh1][0]; }
   const Lanes& novel() const { return novel_[0]; }
-  float silence() const { return silence_; }  // the chance that no key sounds
+  float silence() const { return silence_; }   // the chance that no key sounds
+  float talk() const { return talk_; }         // the log odds that the clearest sound is talk and no note
+  bool attacked() const { return attacked_; }  // some key is more likely than not in its first phase
   // The written MIDI pitch of the clearest note that has begun just now.
   std::optional<int> strike() const { return strike_; }
 
@@ -54,10 +57,12 @@ class Evidence {
 
   std::array<Table, freshEnds.size()> fresh_{};
   Table sounding_{}, novel_{}, stale_{};
+  float talk_ = 0;
   int transposition_ = 0;
   Tuning tuning_;
   float silence_ = 1;
-  bool faint_ = false;
+  float level_ = 1;
+  bool attacked_ = false;
   std::array<bool, keyCount> struck_{};
   std::optional<int> strike_;
 };

@@ -26,7 +26,7 @@ constexpr float bodySeconds = 0.4F;
 constexpr float newsWeight = 0.05F;
 constexpr float newsGain = 7;
 
-constexpr float ringingCost = 0.5F;   // of a rest, while the note before it still sounds
+constexpr float ringingCost = 0.2F;   // of a rest, while the note before it still sounds
 constexpr float releaseCost = 0.03F;  // of a note before a rest, once its sound has gone
 constexpr float fermataReleaseCost = 0.3F;
 

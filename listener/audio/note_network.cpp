@@ -24,7 +24,7 @@ constexpr std::int16_t storedChords[] = {
 // Each layer is a row for each output: its bias, then its weights.
 constexpr int cellsAt = Net::embedCount * (1 + Net::inputCount);
 constexpr int outputsAt = cellsAt + 2 * Net::stateCount * (1 + Net::embedCount + Net::stateCount);
-constexpr std::size_t storedCount = outputsAt + phaseCount * (1 + Net::stateCount);
+constexpr std::size_t storedCount = outputsAt + std::tuple_size_v<PhaseScores> * (1 + Net::stateCount);
 
 constexpr auto unpack(std::span<const std::int16_t, storedCount> stored) {
   std::array<float, outputsAt + Net::outputCount*(1 + Net::stateCount)> all{};
@@ -149,7 +149,7 @@ void NoteNetwork::hear(const Features& features, PhaseScores& scores) {
   }
   for (int i = 0; i < Features::summaryCount; ++i) context_[i].fill(features.summary[i]);
   step_(activity_);
-  std::copy_n(activity_.outputs.begin(), phaseCount, scores.begin());
+  std::copy_n(activity_.outputs.begin(), scores.size(), scores.begin());
 }
 
 }  // namespace colla::listener

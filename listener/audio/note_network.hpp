@@ -1,5 +1,5 @@
 // The note model: a small recurrent network, the same for every key, that says how likely the sound
-// is under each phase of a note on that key. It learnt from synthesised sound alone.
+// is under each phase of a note on that key. It learnt from synthesised and sampled sound alone.
 #pragma once
 
 #include <array>
@@ -11,7 +11,10 @@ namespace colla::listener {
 
 constexpr int laneCount = 96;  // the keys from lowestPitch up, rounded to a whole number of vectors
 using Lanes = std::array<float, laneCount>;
-using PhaseScores = std::array<Lanes, phaseCount>;  // log likelihoods, up to a constant for each key
+// The log likelihood of each phase, up to a constant for each key. In one more row, the log of how much more
+// the sound on that key is like talk than like a note.
+constexpr int talkRow = phaseCount;
+using PhaseScores = std::array<Lanes, talkRow + 1>;
 
 class NoteNetwork {
  public:
@@ -27,9 +30,9 @@ class NoteNetwork {
   void hear(const Features& features, PhaseScores& scores);
 
   static constexpr int inputCount = tapCount + Features::summaryCount + 2;
-  static constexpr int embedCount = 48;
-  static constexpr int stateCount = 40;
-  static constexpr int outputCount = 8;  // phaseCount, rounded up to whole tiles
+  static constexpr int embedCount = 64;
+  static constexpr int stateCount = 48;
+  static constexpr int outputCount = 8;  // the rows of PhaseScores, rounded up to whole tiles
 
   // One row of values for each unit, with the keys side by side.
   struct alignas(64) Activity {

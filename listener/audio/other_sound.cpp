@@ -3,34 +3,72 @@
 #include <algorithm>
 #include <cmath>
 
+#include "listener/pitch.hpp"
+
 namespace colla::listener {
 namespace {
 
 // The chance for each second of a note on one key: three a second, over two dozen keys. More is lost sooner
 // in another piece, and in a poor performance too.
 constexpr float keyRate = 0.12F;
+// Once a score of chords is under way it is this share, or soft and blurred playing would never beat it
+// again.
+constexpr float chordShare = 0.5F;
 // At first it is only this share of that, since a run mostly opens with the piece.
 constexpr float coldShare = 0.02F;
 constexpr float warmingNotes = 3;
+constexpr float tuningRate = 0.1F;  // but never less for an A before the start, which is given to tune by
+// Tonal music keeps to a few keys, and so fits a score better than chance. Before the start, the rate gains
+// up to this many times itself, half of that after these notes of other music.
+constexpr float musicGain = 5;
+constexpr float musicNotes = 50;
 constexpr float endRate = 2;          // a second, at which a held note stops
 constexpr float negligible = 1e-15F;  // keeps denormal numbers, which are slow, out
 
-// The notes of other sound that halve the trust, twice over. Fewer fires fewer cues in an announcement, and
-// needs more notes of a player who begins straight after it.
-constexpr float halvingNotes = 5;
-// They count for less by e with each of these seconds of quiet, but never for less than this share.
-constexpr float hushSeconds = 0.3F;
-constexpr float lastingShare = 0.03F;
-// They are forgotten over these seconds of the score, or of anything.
-constexpr float playingMemory = 2;
-constexpr float waitingMemory = 600;
-
-constexpr float recentMemory = 3;  // seconds
-constexpr float busyNotes = 2.5F;
+// Evidence::talk at this level speaks for neither talk nor music, and a hop of it counts for this much.
+// More of the last hears sooner that the talk is over, and takes a singer's words for talk.
+constexpr float talkLevel = -3;
+constexpr float talkWeight = 0.05F;
+constexpr float talkGainShare =
+    0.5F;  // of what talk gains, since a singer of the score may sound like it too
+// The chance for each second that one gives way to the other. Less takes the first music after talk for the
+// player more readily.
+constexpr float changeRate = 0.003F;
 
 }  // namespace
 
-float OtherSound::hear(const Match& match, float step, float belief) {
+float OtherSound::hear(const Context& context, const Evidence& evidence, float belief) {
+  const auto step = static_cast<float>(context.settings.hop.count());
+  const float nats =
+      hearNotes(Match(context, evidence, 0), noteRates(context), step) + hearTalk(evidence, step);
+  // A note is counted as it grows old, when it is known whose it was.
+  trust.hear({.note = aged_, .other = belief, .music = 1 - talk_}, evidence, step);
+  return nats;
+}
+
+Lanes OtherSound::noteRates(const Context& context) const {
+  const float rate = keyRate * std::lerp(coldShare, 1.0F, trust.heard() / (trust.heard() + warmingNotes));
+  Lanes rates;
+  if (context.started) {
+    rates.fill(context.chart.melodic() ? rate : chordShare * rate);
+    return rates;
+  }
+  rates.fill(rate * (1 + musicGain * trust.music() / (trust.music() + musicNotes)));
+  static_assert(lowestPitch % 12 == 9, "key 0 is an A");
+  for (int lane = 0; lane < keyCount; lane += 12) rates[lane] = std::max(rates[lane], tuningRate);
+  return rates;
+}
+
+float OtherSound::hearTalk(const Evidence& evidence, float step) {
+  const auto hops = static_cast<float>(step / usualHop.count()) * (1 - evidence.silence());
+  const float odds = fastExp(hops * talkWeight * (evidence.talk() - talkLevel));
+  const float gain = std::lerp(1.0F, odds, talk_);
+  talk_ = std::lerp(talk_ * odds / gain, 0.5F, 2 * changeRate * step);
+  return (gain > 1 ? talkGainShare : 1) * std::log(gain);
+}
+
+// `begun` comes as the rate of new notes on each key.
+float OtherSound::hearNotes(const Match& match, Lanes begun, float step) {
   const auto scale = static_cast<float>(step / usualHop.count());
   const Lanes news = match.anyNews();
   std::array<Lanes, phaseCount> gains;
@@ -57,8 +95,7 @@ float OtherSound::hear(const Match& match, float step, float belief) {
     stopped += held_[lane] * endRate * step;
     held_[lane] = held_[lane] * (1 - endRate * step) + fresh_[oldest][lane];
   }
-  Lanes begun;
-  begun.fill(free_ * step * keyRate * std::lerp(coldShare, 1.0F, heard_ / (heard_ + warmingNotes)));
+  for (float& rate : begun) rate *= free_ * step;
   idle_ = (idle_ + stopped) / total_ + negligible;
   float young = 0;
   free_ = idle_ + carry(held_, gains[held], held_);
@@ -67,23 +104,9 @@ float OtherSound::hear(const Match& match, float step, float belief) {
     (phase > fresh2 ? free_ : young) +=
         carry(hops > 0 ? fresh_[hops - 1] : begun, gains[phase], fresh_[hops]);
   }
-  ended /= total_;
+  aged_ = ended / total_;
   total_ = free_ + young;
-
-  // A note is counted as it grows old, when it is known whose it was.
-  heard_ += ended;
-  const float note = belief * ended;
-  notes_ += note - notes_ * step * ((1 - belief) / playingMemory + 1 / waitingMemory) + 1e-12F;
-  recent_ += note - recent_ * step / recentMemory + 1e-12F;
-  quiet_ = (quiet_ + step) * std::max(0.0F, 1 - 3 * note);
   return fastLog(total_);
 }
-
-float OtherSound::trust() const {
-  const float doubt = 1 + notes_ / halvingNotes * (lastingShare + fastExp(-quiet_ / hushSeconds));
-  return 1 / (doubt * doubt);
-}
-
-bool OtherSound::busy() const { return recent_ > busyNotes; }
 
 }  // namespace colla::listener

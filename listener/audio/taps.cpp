@@ -1,16 +1,16 @@
 #include "listener/audio/taps.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <initializer_list>
 
 namespace colla::listener {
 namespace {
 
-using Places = std::array<double, mostHarmonics + 1>;  // by harmonic number: its ratio, or 0 if muted
+using Places = std::array<double, mostHarmonics + 1>;  // by harmonic number, the ratio that stands for it
 
 Places placeHarmonics(std::span<const double> partials) {
   Places places{};
-  for (int number = 1; partials.empty() && number <= mostHarmonics; ++number) places[number] = number;
   for (const double ratio : partials) {
     int nearest = 0;
     for (int number = 1; number <= mostHarmonics; ++number) {
@@ -18,6 +18,11 @@ Places placeHarmonics(std::span<const double> partials) {
       if (nearest == 0 || std::abs(number - ratio) < std::abs(nearest - ratio)) nearest = number;
     }
     if (nearest > 0) places[nearest] = ratio;
+  }
+  // The model has learnt which harmonics an instrument may lack, and hears far worse if any is hidden from
+  // it.
+  for (int number = 1; number <= mostHarmonics; ++number) {
+    if (places[number] == 0) places[number] = number;
   }
   return places;
 }
@@ -31,13 +36,18 @@ std::vector<Tap> makeTaps(std::span<const double> partials) {
   std::vector<Tap> taps;
   const auto harmonics = [&](Features::Plane plane, int first, int last, std::initializer_list<int> sides) {
     for (int number = first; number <= last; ++number) {
-      const bool muted = places[number] <= 0;
-      for (const int side : sides) taps.push_back({plane, muted ? 0 : toBins(places[number]) + side, muted});
+      for (const int side : sides) taps.push_back({plane, toBins(places[number]) + side});
     }
   };
-  // Sound at these ratios says that the partials belong to some other pitch.
+  // Sound at these ratios says that the partials belong to some other pitch, unless the instrument has one
+  // there.
   const auto rivals = [&](Features::Plane plane, std::initializer_list<double> ratios) {
-    for (const double ratio : ratios) taps.push_back({plane, toBins(ratio)});
+    for (const double ratio : ratios) {
+      const bool own = std::ranges::any_of(partials, [&](double partial) {
+        return partial != std::round(partial) && std::abs(toBins(partial) - toBins(ratio)) < binsPerSemitone;
+      });
+      taps.push_back({plane, toBins(ratio), own});
+    }
   };
 
   harmonics(Features::level, 1, 1, {-6, -3, -2, -1, 0, 1, 2, 3, 6});

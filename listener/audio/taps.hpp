@@ -32,8 +32,8 @@ struct Tap {
 constexpr int tapCount = 126;
 constexpr int mostHarmonics = 10;
 
-// `partials` are the instrument's frequency ratios, such as 1, 3, 5. Each takes the place of the
-// nearest harmonic that is free, and the harmonics left over are muted. Empty: the first ten.
+// `partials` are the instrument's frequency ratios, such as 1.19, 2.52, 3.36. Each takes the place of the
+// nearest harmonic that is free.
 std::vector<Tap> makeTaps(std::span<const double> partials = {});
 
 }  // namespace colla::listener

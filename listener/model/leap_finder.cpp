@@ -17,6 +17,7 @@ constexpr float startCost = -5;     // nats, before the first note, when the pla
 constexpr float phraseBonus = 1;    // nats, for a place after a rest or a long note
 constexpr float restartGain = 10;   // times likelier, for the place that the player keeps going back to
 constexpr float nearEvents = 30;    // the chance falls as the square of distances beyond this
+constexpr float cutPower = 4;       // and Leap::onward by this power more
 // But it falls no lower than this, times the gain for each earlier note that fits too. That keeps the
 // far end of a long score in the beam.
 constexpr float farShare = 0.01F;
@@ -26,7 +27,7 @@ constexpr float stumbleBonus = 2;
 constexpr float slipBonus = 2;  // likewise backwards, where the listener has run ahead
 constexpr float stumbleEvents = 3;
 // A full stop is a note that comes this many seconds late, or this many times later than it was due.
-constexpr float stopSeconds = 2;
+constexpr float stopSeconds = 1.33F;
 constexpr float stopRatio = 3;
 constexpr float stopSlack = 0.25F;      // seconds added to both times, since short notes are uneven
 constexpr float unstoppedShare = 0.1F;  // of Restarts::rate, for a note that comes in time
@@ -121,7 +122,8 @@ void LeapFinder::offer(int node, const Departure& departure, float floor) {
   const float again = ahead > 0 || !restarts_.any()
                           ? 0
                           : departure.practice * newPlaceShare * std::min(place, std::exp(phraseBonus));
-  leaps_.push_back({node, departure.chance * (leap + stumble), again});
+  const float cut = ahead > 0 ? leap / (1 + std::pow(distance, cutPower)) : 0;
+  leaps_.push_back({node, departure.chance * (leap + stumble), again, departure.chance * cut});
 }
 
 // The nearest places, and a different few of the others each time.

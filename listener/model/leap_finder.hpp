@@ -17,6 +17,7 @@ struct Leap {
   int node = 0;
   float chance = 0;    // in any performance; a decoder scales it by how much it trusts one note
   float practice = 0;  // and the chance that a player who is practising has gone back here
+  float onward = 0;    // the part of `chance` that is a short cut ahead
 };
 
 class LeapFinder {

@@ -16,6 +16,8 @@ constexpr float branchQuorum = 0.8F;
 // A leap is reported when at most this weight is left near the old place, and the new one has the next.
 constexpr float leapDoubt = 0.02F;
 constexpr float leapQuorum = 0.6F;
+// An unwritten ornament may fit a run elsewhere, so a leap forward must have held for longer.
+constexpr float ornamentSeconds = 0.35F;
 // Going back to the wrong one of two like passages loses no cue, so it asks for less.
 constexpr float backDoubt = 0.1F;
 constexpr float backQuorum = 0.5F;
@@ -156,6 +158,8 @@ const Trail* Reporter::newPlace(std::span<const Belief> beliefs, float& weight) 
   const bool settled =
       trail.before >= 0 && trail.node > trail.before && trail.node - trail.before <= shortStep;
   if (!settled && !(trail.run == 1 && restarts_.isLatest(trail.node))) return nullptr;
+  if (trail.node > reported_ && trail.entry >= 0 && trail.onset - trail.entered < ornamentSeconds)
+    return nullptr;
   if (weight >= quorum) return &trail;
 
   const auto proven = [](const Trail& other) { return other.entry >= 0 && other.run >= alikeRun; };

@@ -73,7 +73,7 @@ TEST_P(EitherInput, FindsAPlayerWhoEntersInAFigureThatRepeatsManyTimes) {
   play(rehearsal, performance);
   ASSERT_GE(rehearsal.cues.size(), 24U);
   // Nothing tells which round is meant, so it keeps to the one that is under way or waits for the next.
-  const std::size_t end = rehearsal.cues.front().index == 0 ? 40 - figure.size() : 40;
+  const std::size_t end = rehearsal.cues.front().index < 2 ? 40 - figure.size() : 40;
   EXPECT_EQ(rehearsal.indices(), route({{end - rehearsal.cues.size(), end}}));
 }
 

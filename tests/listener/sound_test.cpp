@@ -309,7 +309,7 @@ TEST(NoteNetwork, GivesTheSameScoresOnEveryProcessor) {
     portable->hear(features, b);
   }
   EXPECT_NE(a[fresh1][30], a[fresh1][31]);
-  for (int phase = 0; phase < phaseCount; ++phase) {
+  for (std::size_t phase = 0; phase < a.size(); ++phase) {
     for (int lane = 0; lane < laneCount; ++lane) ASSERT_NEAR(a[phase][lane], b[phase][lane], 0.01);
   }
 }

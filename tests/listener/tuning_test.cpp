@@ -52,6 +52,21 @@ TEST(Tuning, FollowsASingerWhoSinksByATone) {
   EXPECT_NEAR(offsetFound(rehearsal), -1.9, 0.25);
 }
 
+TEST(Tuning, FollowsASingerWhoMissesALeapAndCarriesOnInANewKey) {
+  const Score score = notes({60, 62, 64, 65, 64, 62, 59, 60, 69, 71, 69, 67, 69, 72, 67, 65, 64, 67});
+  for (const double miss : {-3, -2, 2}) {
+    Performance performance = perform(score);
+    synthesis::Random random(3);
+    for (std::size_t i = 0; i < score.size(); ++i)
+      performance.notes[i].pitch += 0.2 * random.normal() + (i >= 8 ? miss : 0);
+    Rehearsal rehearsal(score);
+    rehearsal.hear(record(performance, {.family = Family::sung}));
+    for (const auto& onset : std::span(performance.onsets).subspan(10))
+      EXPECT_NEAR(rehearsal.lateness(onset), 0, 0.2) << miss << ", event " << onset.event;
+    EXPECT_NEAR(offsetFound(rehearsal), miss, 0.4);
+  }
+}
+
 TEST(Tuning, ThatWasFoundIsNotAddedToATranspositionGivenInMidRun) {
   const Score score = tune(16, 7);
   const Performance performance = perform(score, {.transposition = -2});
