@@ -90,7 +90,7 @@ class Listener::State {
     context().reporter.reset(last);
     context().restarts = Restarts(last + 1);
     context().grip = {};
-    context().started = false;
+    context().started = context().proven = false;
     piece->notes.forgetOtherMusic();
     source_ = Source::none;
   }

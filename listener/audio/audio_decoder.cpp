@@ -45,6 +45,7 @@ constexpr float patienceAttack = 2;   // more, for each second of the event befo
 constexpr float firstAttack = 2.2F;   // for the note that ends a wait or a stop
 constexpr float repeatAttack = 0.8F;  // for a repeated note, which a waver in the held one may pass for
 constexpr float hookAttack = 2;
+constexpr float overdueAttack = 3;  // for a late note that the next may pass for
 
 // In semitones: how far from its tuning a note is looked for, and how far from the written one, octaves
 // apart.
@@ -60,8 +61,14 @@ constexpr float practiceScale = 0.3F;  // on Leap::practice, since a strike may 
 // On Leap::onward while the player is playing, since a note of sound tells less than a key does. More finds a
 // cut sooner, and takes wrong notes for one.
 constexpr float onwardScale = 200;
-constexpr float chordOnwardScale = 20;  // less, since the harmonies of a piece keep coming back
-constexpr float strikeAge = 0.025F;     // how old a note is, in seconds, when it is found without the score
+// On every leap before the start. More finds a player who begins in the middle sooner, and other music too.
+constexpr float entryScale = 2e5F;
+constexpr float chordShare = 0.1F;  // of both, since the harmonies of a piece keep coming back
+// And after a start that may have been chance, until these events running have proved it.
+constexpr float unprovenScale = 0.01F;
+constexpr int provingEvents = 8;
+constexpr float provingDoubt = 1e-4F;  // the weight that may then be left waiting
+constexpr float strikeAge = 0.025F;    // how old a note is, in seconds, when it is found without the score
 
 constexpr float explainedShare = 0.3F;  // of an event's keys that must sound for it to account for the sound
 constexpr float falseStartWeight = 0.66F;  // back at the start, for the notes since to count for nothing
@@ -191,7 +198,8 @@ void AudioDecoder::offerShifts(const Arrival& arrival, float least, const Eviden
   };
   const Hypothesis& parent = beam_[arrival.parent];
   const Intonation intonation = parent.intonationAfter(context_.settings, grid_);
-  const float interval = chart.interval(parent.node, arrival.node);
+  const float interval = std::abs(chart.interval(parent.node, arrival.node));
+  const float onward = arrival.node < to.barrier ? chart.interval(arrival.node, arrival.node + 1) : 0;
   // Nobody misses every note of a chord by the same amount.
   const bool single = chart.sounds(to)[0].keyCount == 1;
   const int own = octavesOf(arrival.shift),
@@ -201,8 +209,14 @@ void AudioDecoder::offerShifts(const Arrival& arrival, float least, const Eviden
   for (int semitones = std::max(nearest - reach, -widestShift);
        semitones <= std::min(nearest + reach, widestShift); ++semitones) {
     const float pitch = grid_ + static_cast<float>(semitones);
-    if (to.hook && intonation.misses(pitch)) continue;
-    const float weight = arrival.weight * intonation.chanceOf(pitch, interval);
+    float weight = arrival.weight * intonation.chanceOf(pitch, interval);
+    if (to.hook && habit_.misses(pitch)) continue;
+    if (intonation.misses(pitch)) {
+      // With misses, any tune would fit somewhere in the score.
+      if (to.hook || (parent.trail.entry >= 0 && parent.trail.run < provingEvents)) continue;
+      // From a sure player, the pitch of the note after is that note, with this one left out.
+      if (static_cast<float>(semitones - nearest) == onward) weight *= intonation.unsureness();
+    }
     offerAt(own + semitones, weight);
     if (!chart.melodic()) continue;
     for (const int octave : {-12, 0, 12}) {
@@ -216,7 +230,7 @@ void AudioDecoder::moveOn(int index, float step, const Evidence* attack) {
   Hypothesis& from = beam_[index];
   const Chart& chart = context_.chart;
   const Node& node = chart[from.node];
-  const float trust = from.waiting() ? other_.trust.level(context_.started) : 1;
+  const float trust = from.waiting() ? other_.trust.level(context_.proven) : 1;
   const float least = std::max(lightest * trust_, trust * std::min(lightArrival, from.weight * arrivalShare));
   // Once the player has stopped, it is no older and no less likely for waiting on.
   const bool ageless = from.waiting() || from.age > stopAge(node.seconds);
@@ -235,6 +249,9 @@ void AudioDecoder::moveOn(int index, float step, const Evidence* attack) {
   const float share = from.waiting() ? from.weight : from.weight / before;
   from.weight *= after / before;
   if ((node.hook || faint_) && !from.heard) return;
+  // A trace of a hook is not enough to go on by: it must be reported by the event after it.
+  const Trail reported = context_.reporter.place();
+  if (from.node > chart[reported.node].barrier && from.trail.laps <= reported.laps) return;
 
   for (int k = 0; k < wayCount && from.node + 1 + k <= node.barrier; ++k) {
     // Only a note can end the wait.
@@ -280,8 +297,9 @@ void AudioDecoder::proposeWrongNote(int pitch) {
 }
 
 void AudioDecoder::proposeLeaps(int pitch) {
-  const float cutGain =
-      context_.started ? (context_.chart.melodic() ? onwardScale : chordOnwardScale) * (1 - waiting_) : 0;
+  const float share = context_.chart.melodic() ? 1 : chordShare;
+  const float cutGain = context_.proven ? share * onwardScale * (1 - waiting_) : 0;
+  const float scale = trust_ * (context_.proven ? 1 : context_.started ? unprovenScale : share * entryScale);
   const auto propose = [&](int shift) {
     context_.leaps.hear(pitch - shift, static_cast<float>(time_ - lastStrike_));
     lastStrike_ = time_;
@@ -289,7 +307,7 @@ void AudioDecoder::proposeLeaps(int pitch) {
     for (const Leap& leap :
          context_.leaps.propose(context_.reporter.reported(), context_.started, best_.pace)) {
       const float chance = leap.chance + practiceScale * leap.practice + cutGain * leap.onward;
-      offer({leap.node, shift, trust_ * chance, 0, Arrival::leap}, lightest * trust_);
+      offer({leap.node, shift, scale * chance, 0, Arrival::leap}, lightest * trust_);
     }
   };
   const auto shiftOf = [&](float tuning) {
@@ -355,6 +373,11 @@ AudioDecoder::Hypothesis AudioDecoder::descend(const Arrival& arrival, float ste
   child.pace = child.pace.enter(to);
 
   if (!to.unstruck && !to.hook) child.needed = resumed ? firstAttack : attackNeeded(context_.chart, from, to);
+  // By now the note after may be due, and its first instants pass for this one if they are a semitone apart.
+  if (!to.unstruck && arrival.node < to.barrier && !parent.waiting() &&
+      parent.overdue(context_.chart) > parent.pace.toSeconds(to.seconds) / 2 &&
+      std::abs(context_.chart.interval(arrival.node, arrival.node + 1)) == 1)
+    child.needed = std::max(child.needed, overdueAttack);
   // There is nothing to hear of a rest, so it is as sure as the event before it.
   if (to.unstruck && parent.heard && arrival.way <= 0) {
     child.heard = true;
@@ -450,7 +473,7 @@ void AudioDecoder::survey(const Evidence& evidence, float step) {
       playing_ = index;
     }
   }
-  trust_ = std::pow(other_.trust.level(context_.started), waiting_);
+  trust_ = std::pow(other_.trust.level(context_.proven), waiting_);
   if (playing_ >= 0 && beam_[playing_].heard) {
     const Hypothesis& playing = beam_[playing_];
     if (chart[playing.node].rest()) {
@@ -463,7 +486,7 @@ void AudioDecoder::survey(const Evidence& evidence, float step) {
   const float voiced = 1 - evidence.silence();
   if (best_.waiting() && best_.node == origin_) {
     if (context_.started && best_.weight > falseStartWeight) {
-      context_.started = false;
+      context_.started = context_.proven = false;
       other_.trust.takeBackStart();
       context_.tuning = best_.intonation.offset;
       habit_ = best_.intonation;
@@ -476,7 +499,11 @@ void AudioDecoder::survey(const Evidence& evidence, float step) {
                                  Match(context_, evidence, best_.earlierShift).sounding(best_.earlier));
     context_.grip.hear(step * voiced, share > explainedShare * voiced);
   }
-  if (context_.started && !context_.grip.lost()) learnTuning(step);
+  if (!context_.started || context_.grip.lost()) return;
+  context_.proven = context_.proven ||
+                    (best_.trail.run >= provingEvents &&
+                     std::abs(best_.node - context_.reporter.reported()) <= 1 && waiting_ < provingDoubt);
+  learnTuning(step);
 }
 
 void AudioDecoder::learnTuning(float step) {
@@ -512,7 +539,8 @@ std::span<const Verdict> AudioDecoder::hear(const Evidence& evidence, double tim
   for (const Hypothesis& hypothesis : beam_) {
     if (hypothesis.weight > 1e-4F) beliefs_.push_back({hypothesis.trail, hypothesis.weight});
   }
-  return context_.reporter.decide(beliefs_, quorum, context_.settings.zigzag);
+  return context_.reporter.decide(beliefs_, quorum, context_.settings.zigzag,
+                                  context_.proven ? 0 : provingEvents);
 }
 
 void AudioDecoder::coast(double time) {

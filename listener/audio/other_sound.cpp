@@ -21,7 +21,7 @@ constexpr float tuningRate = 0.1F;  // but never less for an A before the start,
 // Tonal music keeps to a few keys, and so fits a score better than chance. Before the start, the rate gains
 // up to this many times itself, half of that after these notes of other music.
 constexpr float musicGain = 5;
-constexpr float musicNotes = 50;
+constexpr float musicNotes = 25;
 constexpr float endRate = 2;          // a second, at which a held note stops
 constexpr float negligible = 1e-15F;  // keeps denormal numbers, which are slow, out
 
@@ -49,13 +49,14 @@ float OtherSound::hear(const Context& context, const Evidence& evidence, float b
 Lanes OtherSound::noteRates(const Context& context) const {
   const float rate = keyRate * std::lerp(coldShare, 1.0F, trust.heard() / (trust.heard() + warmingNotes));
   Lanes rates;
-  if (context.started) {
+  if (context.proven) {
     rates.fill(context.chart.melodic() ? rate : chordShare * rate);
     return rates;
   }
   rates.fill(rate * (1 + musicGain * trust.music() / (trust.music() + musicNotes)));
   static_assert(lowestPitch % 12 == 9, "key 0 is an A");
-  for (int lane = 0; lane < keyCount; lane += 12) rates[lane] = std::max(rates[lane], tuningRate);
+  for (int lane = 0; !context.started && lane < keyCount; lane += 12)
+    rates[lane] = std::max(rates[lane], tuningRate);
   return rates;
 }
 

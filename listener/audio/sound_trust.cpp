@@ -11,9 +11,9 @@ namespace {
 // The trust is a power of the doubt. A steeper one fires fewer cues in other sound, and needs more notes of a
 // player who begins straight after it.
 constexpr float trustPower = 3;
-constexpr float leastTrust = 1e-8F;  // so that a few notes of the score always find the player
+constexpr float leastTrust = 1e-8F;  // so that the opening of the score can always find the player
 // Once the piece is under way, strange notes are most often its own, and to stay lost is the greater harm.
-constexpr float leastStartedTrust = 0.01F;
+constexpr float leastProvenTrust = 0.01F;
 
 // Each recent note adds 1 to the doubt. That falls by e with each of these seconds of quiet.
 constexpr float hushSeconds = 0.25F;
@@ -57,10 +57,10 @@ void SoundTrust::hear(const Hop& hop, const Evidence& evidence, float step) {
 
 void SoundTrust::takeBackStart() { music_ += falseStartNotes; }
 
-float SoundTrust::level(bool started) const {
+float SoundTrust::level(bool proven) const {
   const float music = music_ / doubtfulNotes;
   const float doubt = recent_ * fastExp(-quiet_ / hushSeconds) + music * music / (quiet_ + leastQuiet);
-  return std::max(started ? leastStartedTrust : leastTrust, std::pow(1 + doubt, -trustPower));
+  return std::max(proven ? leastProvenTrust : leastTrust, std::pow(1 + doubt, -trustPower));
 }
 
 bool SoundTrust::busy() const { return recent_ > busyNotes; }

@@ -18,8 +18,8 @@ class SoundTrust {
   // The notes that began the score were other sound after all.
   void takeBackStart();
 
-  // From 1 down. `started` says that the player has been found in this run.
-  float level(bool started) const;
+  // From 1 down. `proven` is Context::proven.
+  float level(bool proven) const;
   float heard() const { return heard_; }  // notes, whoever played them
   float music() const { return music_; }  // notes of other music, since the score was last played
   // Whether there is more than a stray note or a tuning A.

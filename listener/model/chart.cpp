@@ -152,7 +152,7 @@ void Chart::link() {
 float Chart::interval(int from, int to) const {
   const Node &first = (*this)[from], &second = (*this)[to];
   if (first.rest() || second.rest()) return 0;
-  return std::abs(keys(sounds(second)[0])[0].midi - keys(sounds(first).back())[0].midi);
+  return keys(sounds(second)[0])[0].midi - keys(sounds(first).back())[0].midi;
 }
 
 void Chart::setJumps(std::size_t event, std::span<const std::size_t> targets) {

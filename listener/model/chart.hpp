@@ -75,7 +75,7 @@ class Chart {
   }
   std::span<const Key> freshKeys(const Sound& sound) const { return keys(sound).first(sound.freshCount); }
 
-  // The semitones from one event's first key to another's, or 0 if either is a rest.
+  // The semitones up from one event's first key to another's, or 0 if either is a rest.
   float interval(int from, int to) const;
 
   // Mostly one note at a time, so that a singer may take it in another octave.

@@ -28,6 +28,7 @@ struct Context {
   Grip grip;
   Settings settings;
   bool started = false;  // a note of the score has been heard since the listener was told its place
+  bool proven = false;   // and so many notes running that the start was no chance
   float tuning = 0;      // semitones by which the player was last found to be above the nominal tuning
   // The pitch classes that the accompaniment has just struck, while the player should be resting.
   std::bitset<12> echoes;

@@ -58,6 +58,8 @@ float Intonation::chanceOf(float pitch, float interval) const {
 
 bool Intonation::misses(float pitch) const { return settled && std::abs(pitch - offset) > leastMiss; }
 
+float Intonation::unsureness() const { return scatter / mostScatter; }
+
 Intonation Intonation::learn(float pitch) const {
   const float noise = scatter + leastScatter;
   if (!settled) return {.offset = pitch, .doubt = noise, .scatter = scatter, .settled = true};

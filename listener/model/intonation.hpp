@@ -18,6 +18,7 @@ struct Intonation {
   float chanceOf(float pitch, float interval = 0) const;
   // Whether a note at `pitch` would be a wrong one, and not just out of tune.
   bool misses(float pitch) const;
+  float unsureness() const;  // the scatter, from 0 to 1
   // After a note was played at `pitch`.
   Intonation learn(float pitch) const;
   // Moves `share` of the way to another belief.

@@ -162,7 +162,9 @@ const Trail* Reporter::newPlace(std::span<const Belief> beliefs, float& weight) 
     return nullptr;
   if (weight >= quorum) return &trail;
 
-  const auto proven = [](const Trail& other) { return other.entry >= 0 && other.run >= alikeRun; };
+  const auto proven = [&](const Trail& other) {
+    return (other.entry >= 0 || other.node > reported_ + reach) && other.run >= alikeRun;
+  };
   if (!proven(trail) || weightOf(beliefs, proven) < quorum) return nullptr;
   // Going forward, the first of them passes over no cue that the player has yet to reach.
   const Trail* first = &trail;
@@ -174,10 +176,17 @@ const Trail* Reporter::newPlace(std::span<const Belief> beliefs, float& weight) 
   return first;
 }
 
-void Reporter::relocate(std::span<const Belief> beliefs, bool zigzag) {
+// Its leap did more than leave out rests.
+bool Reporter::passesNotes(const Trail& trail) const {
+  int node = reported_ + 1;
+  while (node < trail.entry && chart_[node].unstruck) ++node;
+  return trail.entry >= 0 && node != trail.entry;
+}
+
+void Reporter::relocate(std::span<const Belief> beliefs, bool zigzag, int leapRun) {
   float weight = 0;
   const Trail* place = newPlace(beliefs, weight);
-  if (place == nullptr) return;
+  if (place == nullptr || (place->run < leapRun && passesNotes(*place))) return;
   const Trail& trail = *place;
   const int back = reported_ - trail.node;
   const bool slip = back >= 0 && back <= shortStep && !hasGoneBack(trail);
@@ -193,7 +202,8 @@ void Reporter::relocate(std::span<const Belief> beliefs, bool zigzag) {
   }
 }
 
-std::span<const Verdict> Reporter::decide(std::span<const Belief> beliefs, float quorum, bool zigzag) {
+std::span<const Verdict> Reporter::decide(std::span<const Belief> beliefs, float quorum, bool zigzag,
+                                          int leapRun) {
   verdicts_.clear();
   if (beliefs.empty()) return verdicts_;
   agreement_ = weightOf(beliefs, [&](const Trail& trail) { return isNear(trail); });
@@ -205,7 +215,7 @@ std::span<const Verdict> Reporter::decide(std::span<const Belief> beliefs, float
     contested_ = std::clamp(agreement_ + weightAround(beliefs, rival->trail.node), 1e-6F, 1.0F);
     agreement_ /= contested_;
   }
-  if (!advance(beliefs, quorum) && !branch(beliefs, quorum)) relocate(beliefs, zigzag);
+  if (!advance(beliefs, quorum) && !branch(beliefs, quorum)) relocate(beliefs, zigzag, leapRun);
   if (!verdicts_.empty()) agreement_ = verdicts_.back().confidence;
   return verdicts_;
 }

@@ -63,9 +63,10 @@ class Reporter {
   // The weight near the reported place, at the last decision.
   float agreement() const { return agreement_; }
 
-  // The events to report now, in order: those with `quorum` of the weight at or past them. The
-  // span lasts until the next call.
-  std::span<const Verdict> decide(std::span<const Belief> beliefs, float quorum, bool zigzag);
+  // The events to report now, in order: those with `quorum` of the weight at or past them. A leap
+  // over notes must have heard `leapRun` events. The span lasts until the next call.
+  std::span<const Verdict> decide(std::span<const Belief> beliefs, float quorum, bool zigzag,
+                                  int leapRun = 0);
   // Reports the next event, one that nothing is struck in, because its time has come.
   std::span<const Verdict> pass(double time);
 
@@ -78,11 +79,12 @@ class Reporter {
 
  private:
   bool hasGoneBack(const Trail& trail) const;
+  bool passesNotes(const Trail& trail) const;
   bool isNear(const Trail& trail) const;
   const Trail* newPlace(std::span<const Belief> beliefs, float& weight) const;
   bool advance(std::span<const Belief> beliefs, float quorum);
   bool branch(std::span<const Belief> beliefs, float quorum);
-  void relocate(std::span<const Belief> beliefs, bool zigzag);
+  void relocate(std::span<const Belief> beliefs, bool zigzag, int leapRun);
   void walkTo(const Trail& trail, float confidence);
   void report(int node, double onset, float confidence, bool heard);
 

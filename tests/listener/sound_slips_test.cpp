@@ -35,6 +35,41 @@ TEST(SlipsInSound, TheCueAfterADroppedNoteIsOnTimeWhetherOrNotItsTimeIsKept) {
   }
 }
 
+TEST(SlipsInSound, ADroppedNoteIsNotHeardLateInTheNextASemitoneAway) {
+  constexpr std::size_t dropped = 6;
+  Score played = scale;
+  played[dropped] = rest();
+  const Performance performance = perform(played);
+  for (const Family family : {Family::struck, Family::blown, Family::bowed}) {
+    Rehearsal rehearsal(scale);
+    rehearsal.hear(record(performance, {.family = family}));
+    EXPECT_EQ(rehearsal.indices(), route({{0, dropped}, {dropped + 1, 8}})) << static_cast<int>(family);
+  }
+}
+
+TEST(SlipsInSound, AHookIsNotPassedOnAWrongNote) {
+  Score score = notes({60, 64, 62, 67, 65, 69, 71, 67, 72, 74});
+  for (const double pitch : {67, 63}) {
+    Score played = score;
+    played[4] = note(pitch);
+    score[4].hook = true;
+    Rehearsal rehearsal(score);
+    rehearsal.hear(record(perform(played), {.family = Family::blown}));
+    EXPECT_EQ(rehearsal.indices(), route({{0, 4}})) << pitch;
+  }
+}
+
+TEST(SlipsInSound, APlayerWhoBeginsInTheMiddleIsFound) {
+  const Score score = tune(60, 7);
+  for (const std::size_t entry : {9, 24, 40}) {
+    const Performance performance = perform(score, {.route = route({{entry, entry + 14}})});
+    Rehearsal rehearsal(score);
+    rehearsal.hear(record(performance, {.family = Family::blown}));
+    for (const auto& onset : std::span(performance.onsets).last(4))
+      EXPECT_NEAR(rehearsal.lateness(onset), 0, 0.1) << entry << ", event " << onset.event;
+  }
+}
+
 TEST(SlipsInSound, APlayerWhoEntersInAFigureThatRepeatsManyTimesIsFound) {
   const Score figure = notes({60, 64, 67, 62, 65, 69, 71, 72});
   Score score;
