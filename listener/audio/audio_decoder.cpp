@@ -212,8 +212,9 @@ void AudioDecoder::offerShifts(const Arrival& arrival, float least, const Eviden
     float weight = arrival.weight * intonation.chanceOf(pitch, interval);
     if (to.hook && habit_.misses(pitch)) continue;
     if (intonation.misses(pitch)) {
-      // With misses, any tune would fit somewhere in the score.
-      if (to.hook || (parent.trail.entry >= 0 && parent.trail.run < provingEvents)) continue;
+      // With misses, any tune would fit somewhere in the score, and at any tuning.
+      const bool justLeapt = parent.trail.entry >= 0 && parent.trail.run < provingEvents;
+      if (to.hook || justLeapt || context_.settings.fixedTuning) continue;
       // From a sure player, the pitch of the note after is that note, with this one left out.
       if (static_cast<float>(semitones - nearest) == onward) weight *= intonation.unsureness();
     }
